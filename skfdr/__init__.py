@@ -1,0 +1,1 @@
+"""Efron's false discovery rate methods as scikit-learn estimators."""

@@ -1,0 +1,55 @@
+"""The errors and warnings that skfdr raises.
+
+Examples
+--------
+Turn every warning of ours into an error:
+
+>>> import warnings
+>>> from skfdr.exceptions import SkfdrWarning
+>>> with warnings.catch_warnings():
+...     warnings.simplefilter("error", SkfdrWarning)
+"""
+
+
+class FitError(ValueError):
+    """The chosen estimator cannot be fitted to these data. The message says what to try."""
+
+
+class SkfdrWarning(UserWarning):
+    """Base class of every warning of ours."""
+
+
+class SmallSampleWarning(SkfdrWarning):
+    """Too few cases to estimate from: the fit is a conservative stand-in."""
+
+
+class PileWarning(SkfdrWarning):
+    """Many cases share one value, as untested genes or clipped p-values do."""
+
+
+class SuspectInputWarning(SkfdrWarning):
+    """The input looks like p-values, absolute values or a filtered list, not like all the z."""
+
+
+class NonNormalCenterWarning(SkfdrWarning):
+    """The centre of the histogram is not normal, so no normal null describes it."""
+
+
+class ZeroAssumptionWarning(SkfdrWarning):
+    """The central cases may not be mostly null, so an empirical null may have absorbed signal."""
+
+
+class NullProportionWarning(SkfdrWarning):
+    """The estimate of p0 exceeds 1 by more than noise: the null is too wide for the data."""
+
+
+class MisfitWarning(SkfdrWarning):
+    """The fitted density or null does not follow the histogram."""
+
+
+class NoSignalWarning(SkfdrWarning):
+    """No nonnull cases are estimated, so a quantity that describes them is undefined."""
+
+
+class FallbackWarning(SkfdrWarning):
+    """A step could not be done as asked, and the message says what was done instead."""
