@@ -8,7 +8,7 @@ from scipy.special import expit, ndtri
 from scipy.stats import norm
 from sklearn.utils import Bunch, check_scalar
 
-Seed = int | np.random.Generator | np.random.RandomState | None
+from skfdr.stats._arguments import Seed, as_generator
 
 _NONNULL_FRACTION = 0.1
 _NONNULL_MEAN = 3.0
@@ -40,7 +40,7 @@ def make_two_groups(n_cases: int = 1500, *, random_state: Seed = None) -> Bunch:
     >>> study.z.shape, int(study.is_null.sum())
     ((1500,), 1350)
     """
-    return _two_groups(n_cases, 0.0, _generator(random_state))
+    return _two_groups(n_cases, 0.0, as_generator(random_state))
 
 
 def make_jittered_null(n_cases: int = 1500, *, random_state: Seed = None) -> Bunch:
@@ -68,7 +68,7 @@ def make_jittered_null(n_cases: int = 1500, *, random_state: Seed = None) -> Bun
     >>> round(float(study.z[study.is_null].std()), 1)
     1.1
     """
-    return _two_groups(n_cases, 0.5, _generator(random_state))
+    return _two_groups(n_cases, 0.5, as_generator(random_state))
 
 
 def make_expression(
@@ -119,7 +119,7 @@ def make_expression(
             f"effect_size must be positive, not {effect_size}. For no signal, pass "
             "nonnull_fraction=0."
         )
-    rng = _generator(random_state)
+    rng = as_generator(random_state)
     is_null = _draw_is_null(n_genes, "n_genes", nonnull_fraction, rng)
     groups = np.repeat(["control", "treated"], n_arrays)
     # Scaled inverse chi-square variances, the model behind the moderated t.
@@ -128,12 +128,6 @@ def make_expression(
     effect = np.where(is_null, 0.0, size * rng.choice([-1, 1], n_genes))
     means = rng.normal(8, 1.5, (n_genes, 1)) + np.outer(effect, groups == "treated")
     return Bunch(X=rng.normal(means, sd[:, None]), groups=groups, is_null=is_null, effect=effect)
-
-
-def _generator(random_state: Seed) -> np.random.Generator:
-    if isinstance(random_state, np.random.RandomState):
-        return np.random.default_rng(random_state.randint(2**31, size=4))
-    return np.random.default_rng(random_state)
 
 
 def _draw_is_null(

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import special, stats
 
 from skfdr.exceptions import FallbackWarning
 from skfdr.stats._arguments import Floats, as_floats, check_df, check_probability, reject
@@ -302,7 +302,8 @@ def _log_far_t_tail(size: Floats, df: Floats) -> Floats:
 
 
 def _beta_left_tail(log_odds: Floats, a: Floats, b: Floats) -> Floats:
-    return special.betainc(a, b, special.expit(log_odds))
+    # Before SciPy 1.12, this is more accurate than special.betainc.
+    return stats.beta.cdf(special.expit(log_odds), a, b)
 
 
 def _gamma_left_tail(x: Floats, a: Floats) -> Floats:

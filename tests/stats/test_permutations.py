@@ -34,7 +34,7 @@ def test_beyond_the_range_order_is_kept_and_evidence_is_bounded():
 def test_nan_is_left_out_and_infinities_count():
     permuted = np.array([-np.inf, 1, 2, 3, np.inf, np.inf])
     z = z_from_permutations([1, 2, 3, np.nan, 9], np.r_[permuted, np.nan])
-    assert_allclose(z[:4], [*z_of_mid_ranks(permuted)[1:4], np.nan])
+    assert_allclose(z[:4], stats.norm.ppf([2 / 7, 3 / 7, 4 / 7, np.nan]))
     assert stats.norm.sf(z[4]) > 2 / 7
 
 

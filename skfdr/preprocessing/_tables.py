@@ -1,0 +1,63 @@
+"""Reading arrays and data frames, and carrying their labels to the result."""
+
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn import get_config
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+
+def read_matrix(estimator: BaseEstimator, X: Any, **options: Any) -> Any:
+    """Call `validate_data`, and name the column if one of a data frame's is not numeric."""
+    try:
+        return validate_data(estimator, X, **options)
+    except (TypeError, ValueError) as error:
+        for name in getattr(X, "columns", ()):
+            if not _is_numeric(X[name]):
+                raise ValueError(
+                    f"Column {name!r} is not numeric. Drop it, or make it the index."
+                ) from error
+        raise
+
+
+def _is_numeric(column: Any) -> bool:
+    try:
+        np.asarray(column, dtype=np.float64)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
+def input_names(estimator: BaseEstimator, input_features: Any = None) -> NDArray[np.object_]:
+    """Give the names of a fitted estimator's input columns, as scikit-learn would."""
+    check_is_fitted(estimator)
+    seen = getattr(estimator, "feature_names_in_", None)
+    if input_features is None:
+        default = [f"x{column}" for column in range(estimator.n_features_in_)]
+        return np.asarray(default if seen is None else seen, dtype=object)
+    if seen is not None and not np.array_equal(seen, input_features):
+        raise ValueError("input_features is not equal to feature_names_in_.")
+    if len(input_features) != estimator.n_features_in_:
+        raise ValueError(
+            "input_features should have length equal to number of features "
+            f"({estimator.n_features_in_}), got {len(input_features)}."
+        )
+    return np.asarray(input_features, dtype=object)
+
+
+def is_pandas(value: Any) -> bool:
+    """Tell whether `value` is a pandas Series or DataFrame, without importing pandas."""
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, pandas.Series | pandas.DataFrame)
+
+
+def indexed_like(transformer: BaseEstimator, X: Any, values: np.ndarray, name: Any) -> Any:
+    """Give `values` as a Series with the index of `X` if that is from pandas, else unchanged."""
+    # scikit-learn cannot make a polars frame of a Series, and has no getter for set_output.
+    chosen = getattr(transformer, "_sklearn_output_config", {})
+    if not is_pandas(X) or chosen.get("transform", get_config()["transform_output"]) == "polars":
+        return values
+    return sys.modules["pandas"].Series(values, X.index, name=name)
