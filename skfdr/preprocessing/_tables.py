@@ -9,26 +9,24 @@ from sklearn import get_config
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from skfdr.stats._arguments import as_floats
+
 
 def read_matrix(estimator: BaseEstimator, X: Any, **options: Any) -> Any:
     """Call `validate_data`, and name the column if one of a data frame's is not numeric."""
     try:
         return validate_data(estimator, X, **options)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError):
         for name in getattr(X, "columns", ()):
-            if not _is_numeric(X[name]):
-                raise ValueError(
-                    f"Column {name!r} is not numeric. Drop it, or make it the index."
-                ) from error
+            _check_numeric(name, X[name])
         raise
 
 
-def _is_numeric(column: Any) -> bool:
+def _check_numeric(name: Any, column: Any) -> None:
     try:
-        np.asarray(column, dtype=np.float64)
-    except (TypeError, ValueError):
-        return False
-    return True
+        as_floats(**{f"Column {name!r}": column})
+    except ValueError as error:
+        raise ValueError(f"{error}. Move labels to the index, or drop them.") from None
 
 
 def input_names(estimator: BaseEstimator, input_features: Any = None) -> NDArray[np.object_]:

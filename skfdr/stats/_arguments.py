@@ -22,6 +22,8 @@ def _as_float_array(name: str, value: ArrayLike) -> Floats:
     if value is None or np.iscomplexobj(value):
         raise ValueError(f"{name} must hold real numbers, not {value!r:.60}.")
     try:
+        if hasattr(value, "isna") and hasattr(value, "to_numpy"):  # NumPy cannot read pandas' NA
+            value = value.to_numpy(np.float64, na_value=np.nan)
         return np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold numbers, with NaN for missing: {error}") from None

@@ -265,7 +265,8 @@ def z_from_chi2(x: ArrayLike, df: ArrayLike) -> Floats:
     reject(x, x < 0, "A chi-square statistic must not be negative")
     check_df("df", df)
     half_x, half_df = np.maximum(x, _ABOVE_ZERO) / 2, df / 2
-    left, right = x < df, (x >= df) & np.isfinite(x)
+    # Either tail is accurate near the mean, and SciPy is much faster on the left one.
+    left, right = x < df + 2, (x >= df + 2) & np.isfinite(x)
     z = np.where(np.isinf(x) & ~np.isnan(df), np.inf, np.nan)
     z[left] = _normal_quantile(_gamma_left_tail, log_gamma_left_tail, half_x[left], half_df[left])
     z[right] = -_normal_quantile(

@@ -170,7 +170,7 @@ def test_bad_matrices_are_named(frame):
     model = TwoSampleZ(GROUPS)
     with pytest.raises(NotFittedError):
         model.transform(frame)
-    with pytest.raises(ValueError, match="'symbol' is not numeric"):
+    with pytest.raises(ValueError, match="'symbol' must hold numbers"):
         model.fit(frame.assign(symbol="TP53"))
     with pytest.raises(ValueError, match="infinity"):
         model.fit(frame.assign(array0=-np.inf))

@@ -138,7 +138,7 @@ def test_bad_parameters_are_named(frame, model, message):
 
 
 def test_bad_tables_are_named(frame):
-    with pytest.raises(ValueError, match="'gene' is not numeric"):
+    with pytest.raises(ValueError, match="'gene' must hold numbers"):
         ZValues().fit(frame.assign(gene="TP53"))
     with pytest.raises(ValueError, match="no column of statistics"):
         ZValues("t", df="dof").fit(frame[["dof"]])

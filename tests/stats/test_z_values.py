@@ -1,5 +1,6 @@
 import mpmath as mp
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -95,6 +96,10 @@ def test_cases_with_no_direction():
     assert_array_equal(z, [0, np.nan, 0, np.nan])
     with pytest.warns(FallbackWarning, match="2 cases have p below 0.05 but a sign of 0"):
         assert_array_equal(z_from_two_sided_p([0, 1e-9], 0), [0, 0])
+
+
+def test_pandas_na_is_missing():
+    assert_array_equal(z_from_p(pd.Series([0.5, None], dtype="Float64")), [0, np.nan])
 
 
 def test_correlation_matches_scipy():
