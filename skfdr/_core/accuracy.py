@@ -1,0 +1,99 @@
+"""Standard errors and intervals of a rate: by section 5 where it applies, else by resampling."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import ndtri
+
+from . import influence as closed_form
+from .blocks import slices
+from .fit import Fit
+from .resampling import added_case_influence
+from .types import Array
+
+Resampler = Callable[[Fit], list[Fit]]
+
+_FAR = 1e6  # sds from the null; the rate is 0 there and its log has no digits to differentiate
+_GRID = np.linspace(-10, 10, 801)
+
+
+def influence(fit: Fit, z: Array) -> Array:
+    """d log rate(z) / d count: a row for each z, a column for each bin."""
+    compute = closed_form.influence if closed_form.has_closed_form(fit) else added_case_influence
+    usable = _usable(fit, z)
+    result = np.full((len(z), len(fit.histogram.x)), np.nan)
+    if usable.any():
+        result[usable] = compute(fit, z[usable])
+    return result
+
+
+def covariance(fit: Fit, z: Array, of_counts: Array | None) -> Array:
+    """(5.31). By default the counts are independent, which gives (5.9) and (5.12)."""
+    slopes = influence(fit, z)
+    return _weighted(fit, slopes, of_counts) @ slopes.T
+
+
+def log_standard_error(fit: Fit, z: Array, of_counts: Array | None, resample: Resampler) -> Array:
+    if of_counts is not None:
+        slopes = influence(fit, z)
+        return np.sqrt(np.maximum((_weighted(fit, slopes, of_counts) * slopes).sum(axis=1), 0))
+    if not closed_form.has_closed_form(fit):
+        fits = resample(fit)
+        return _smooth(
+            fit, z, lambda at: np.std([f.curve.log_ratio(at) for f in fits], axis=0, ddof=1)
+        )
+    variance = np.full(len(z), np.nan)
+    usable = np.flatnonzero(_usable(fit, z))
+    for part in slices(len(usable), 4096):
+        at = z[usable[part]]
+        binned = closed_form.influence(fit, at) ** 2 @ fit.histogram.expected  # (5.23)
+        variance[usable[part]] = binned + closed_form.unbinned_variance(fit, at)
+    return np.sqrt(np.maximum(variance, 0))
+
+
+def confidence_interval(fit: Fit, z: Array, level: float, resample: Resampler) -> Array:
+    """The low and high ends, as two columns."""
+    rate = fit.rate(z)
+    if closed_form.has_closed_form(fit):
+        log_rate = fit.curve.log_rate(z)
+        center = np.where(log_rate < 0, log_rate, fit.curve.log_ratio(z))  # before the cap at 1
+        margin = ndtri(0.5 + level / 2) * log_standard_error(fit, z, None, resample)
+        ends = [center - margin, center + margin]
+    else:
+        fits = resample(fit)
+
+        def quantile(q: float) -> Callable[[Array], Array]:
+            return lambda at: np.quantile([f.curve.log_rate(at) for f in fits], q, axis=0)
+
+        ends = [_smooth(fit, z, quantile(q)) for q in (0.5 - level / 2, 0.5 + level / 2)]
+    low, high = np.exp(np.minimum(ends, 0))
+    ruled_out = fit.is_placeholder(z)
+    if fit.recipe.rate == "local":
+        ruled_out |= fit.null.extremity(z, fit.recipe.tail) < 0
+    return np.column_stack([np.where(ruled_out, 1, np.fmin(low, rate)), np.fmax(high, rate)])
+
+
+def _usable(fit: Fit, z: Array) -> Array:
+    return np.abs(fit.null.standardize(z)) < _FAR
+
+
+def _weighted(fit: Fit, slopes: Array, of_counts: Array | None) -> Array:
+    expected = fit.histogram.expected
+    if of_counts is None:
+        return slopes * expected  # (5.32)
+    if of_counts.shape != (len(expected),) * 2:
+        raise ValueError(
+            f"count_covariance must have a row and a column for each of the {len(expected)} bins "
+            f"of density_.bin_edges_, not shape {of_counts.shape}."
+        )
+    return slopes @ of_counts
+
+
+def _smooth(fit: Fit, z: Array, function: Callable[[Array], Array]) -> Array:
+    """A costly smooth function of z, from a grid near the null and directly beyond it."""
+    u = fit.null.standardize(z)
+    values = np.interp(u, _GRID, function(fit.null.unstandardize(_GRID)), left=np.nan, right=np.nan)
+    beyond = np.flatnonzero((np.abs(u) > _GRID[-1]) & _usable(fit, z))
+    for part in slices(len(beyond), 4096):
+        values[beyond[part]] = function(z[beyond[part]])
+    return values

@@ -1,0 +1,49 @@
+"""The structure matrix X of section 5: bases for the log of the mixture density."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.interpolate import CubicSpline
+
+from .types import Array, Cached
+
+
+@dataclass(frozen=True)
+class Basis(Cached):
+    """`df` + 1 functions that include the constant. The first and last knots give the range."""
+
+    kind: str
+    knots: Array
+
+    @classmethod
+    def over(cls, centers: Array, kind: str, df: int) -> "Basis":
+        return cls(kind, np.quantile(centers, np.linspace(0, 1, df + 1)))
+
+    @property
+    def df(self) -> int:
+        return len(self.knots) - 1
+
+    @cached_property
+    def _unit_knots(self) -> Array:
+        return self._to_unit(self.knots)
+
+    def _to_unit(self, z: Array) -> Array:
+        return 2 * (z - self.knots[0]) / (self.knots[-1] - self.knots[0]) - 1
+
+    def matrix(self, z: Array) -> Array:
+        return self.combine(np.eye(self.df + 1), z)
+
+    def combine(self, coef: Array, z: Array) -> Array:
+        """X(z) @ coef, without forming X."""
+        x = self._to_unit(z)
+        if self.kind == "polynomial":  # the span of (4.4), well conditioned
+            return legendre.legval(x, coef).T
+        # A natural spline is linear beyond its knots, and its coefficients are its values at them.
+        spline = CubicSpline(self._unit_knots, coef, bc_type="natural")
+        inside = np.clip(x, -1, 1)
+        values = spline(inside)
+        beyond = np.flatnonzero(x != inside)
+        values[beyond] += (spline(inside[beyond], 1).T * (x - inside)[beyond]).T
+        return values

@@ -1,0 +1,61 @@
+"""What the rates and diagnostics need of a fitted mixture density f, (2.5)."""
+
+import math
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+from scipy.special import chdtrc
+
+from .sample import Sample
+from .types import Array
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """Bins with the z that stands for each (3.5), and observed and expected (5.2) counts."""
+
+    x: Array
+    edges: Array
+    counts: Array
+    expected: Array
+
+    @property
+    def widths(self) -> Array:
+        """An open end bin counts as wide as its z implies."""
+        return 2 * np.minimum(self.x - self.edges[:-1], self.edges[1:] - self.x)
+
+
+class Density(Protocol):
+    @property
+    def support(self) -> tuple[float, float]:
+        """Where the data shaped the curve. Beyond it the curve is only a convention."""
+
+    @property
+    def log_total(self) -> float:
+        """The log of the integral of exp(log_pdf), which tails added to a fit lift above 0."""
+
+    def log_pdf(self, z: Array) -> Array: ...
+
+    def log_tail(self, z: Array, right: bool) -> Array:
+        """The log of the integral of exp(log_pdf) to the right or left of z."""
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array: ...
+
+    def histogram(self, sample: Sample) -> Histogram: ...
+
+
+def equal_edges(sample: Sample, lower: float, upper: float, n_bins: int) -> Array:
+    """About `n_bins` equal bins. For rounded data they are whole steps, or counts would zigzag."""
+    values = sample.low[(sample.low >= lower) & (sample.low <= upper)]
+    width, step = (upper - lower) / n_bins, float(np.diff(values).min(initial=np.inf))
+    if not width / 50 < step < 8 * width:
+        return np.linspace(lower, upper, n_bins + 1)
+    width = step * max(round(width / step), 1)
+    first = values[0] - step / 2 - width * math.floor((values[0] - lower) / width)
+    return first + width * np.arange(math.ceil((upper - first) / width) + 1)
+
+
+def misfits(statistic: float, freedom: int) -> bool:
+    """Whether a Pearson statistic is large both for its degrees of freedom and beyond chance."""
+    return freedom > 0 and statistic > 1.5 * freedom and chdtrc(freedom, statistic) < 1e-3

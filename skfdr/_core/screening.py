@@ -1,0 +1,111 @@
+"""Checks on a sample before anything is fitted to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..exceptions import PileWarning, SuspectInputWarning
+from .sample import Sample
+from .types import Notice
+
+PILE_SHARE, PILE_CASES = 0.01, 10
+FAR = 4.0  # robust sds
+
+
+@dataclass(frozen=True)
+class Pile:
+    """Far more cases at one value than at its neighbours."""
+
+    low: float
+    high: float
+    excess: float
+    role: str  # "central"; "placeholder", given rate 1; or "ceiling", real signal cut off
+
+    def notice(self, n: float, removed: bool) -> Notice:
+        if self.role == "ceiling":
+            outcome = "They continue a long tail, so they are taken for signal at a clipped value."
+        elif not removed:
+            outcome = (
+                "Explicit settings fit them as they are, which distorts the result. Set them to NaN, "
+                "or use the defaults, which set such a pile aside."
+            )
+        else:
+            outcome = "They look like untested cases or p = 1, and are set aside for the fit."
+            if self.role == "placeholder":
+                outcome += " Their rate is 1. If they are real signal, pass the unclipped values."
+        return Notice(
+            PileWarning,
+            f"A pile of {self.excess:,.0f} cases ({self.excess / n:.0%}) sits at the one value "
+            f"z = {self.low:.4g}. {outcome}",
+        )
+
+
+def find_piles(sample: Sample) -> tuple[list[Pile], Sample]:
+    """The piles, and the sample with each but a ceiling cut down to the level around it."""
+    least = max(PILE_SHARE * sample.n, PILE_CASES)
+    if sample.weight.max() < least:
+        return [], sample
+    weight, cells = sample.weight.copy(), []
+    for cell in np.flatnonzero((weight >= least) & np.isfinite(sample.low)):
+        around = sample.weight[max(cell - 4, 0) : cell + 5]
+        # The third highest, so that two piles side by side do not hide each other.
+        level = np.sort(around)[-3] if len(around) > 3 else np.inf
+        if weight[cell] - level >= max(least, level + 5 * np.sqrt(level)):
+            weight[cell] = level
+            cells.append(cell)
+    if not cells:
+        return [], sample
+    center, scale = sample.reweighted(weight).center_and_scale
+    offset, piles = (sample.points - center) / scale, []
+    far_cases = {side: weight[side * offset > FAR].sum() for side in (-1, 1)}
+    for cell in cells:
+        excess = float(sample.weight[cell] - weight[cell])
+        role = "central" if abs(offset[cell]) < 2 else "placeholder"
+        if abs(offset[cell]) > FAR and far_cases[np.sign(offset[cell])] >= excess / 4:
+            role, weight[cell] = "ceiling", sample.weight[cell]
+        piles.append(Pile(float(sample.low[cell]), float(sample.high[cell]), excess, role))
+    return piles, sample.reweighted(weight)
+
+
+def infinite_pile(sample: Sample) -> list[Notice]:
+    count = sample.n - sample.finite.n
+    if count < max(PILE_SHARE * sample.n, PILE_CASES):
+        return []
+    message = (
+        f"A pile of {count:,.0f} cases ({count / sample.n:.0%}) has infinite z, and so rate 0. "
+        "That is right for p = 0. If they come from p = 1 or from untested cases, set them to NaN."
+    )
+    return [Notice(PileWarning, message)]
+
+
+def suspect_input(sample: Sample) -> Notice | None:
+    """Signs that the values are not the z of all the cases."""
+    finite = sample.finite
+    least, greatest = finite.low[0], finite.high[-1]
+    center, scale = sample.center_and_scale
+    gap = np.abs(finite.low[max(finite.low.searchsorted(0) - 1, 0) :][:2]).min()
+    if least >= 0 and greatest <= 1:
+        problem = (
+            "Every value lies between 0 and 1: these look like p-values, not z-values. "
+            "Convert them with ZValues."
+        )
+    elif gap > 1.2 and _starts_abruptly(finite, gap):
+        problem = (
+            f"No abs(z) is below {gap:.3g}: the list looks filtered to the significant rows. "
+            "False discovery rates need every case that was tested, so pass the whole table."
+        )
+    elif 0 <= least < 0.1 * scale and center < 2 * scale:
+        problem = (
+            "No value is negative: these look like absolute z-values, or another unsigned "
+            "statistic. Restore the signs, or convert their p-values with ZValues."
+        )
+    else:
+        return None
+    return Notice(SuspectInputWarning, problem)
+
+
+def _starts_abruptly(sample: Sample, gap: float) -> bool:
+    """A cut leaves many abs(z) just above the least, where a shifted normal has a thin tail."""
+    size = Sample.exact(np.abs(sample.points), sample.weight)
+    tenth, median = size.quantile([0.1, 0.5])
+    return bool(tenth - gap < 0.25 * (median - gap))

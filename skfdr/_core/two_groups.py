@@ -1,0 +1,194 @@
+"""Our own estimator: the two-groups model (2.2) with the nonnull part a mixture of fixed normals.
+
+docs/method.md explains it. The constants were tuned on simulated models; `benchmarks/accuracy.py`
+measures them on others.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit
+
+from .density import misfits
+from .mixture import Mixture
+from .mixture_solver import Problem, Solution
+from .normal import LOG_ROOT_2PI, Null
+from .sample import Sample
+from .types import Array
+
+_STEP = 0.25
+_OUTER = 6 * 1.15 ** np.arange(1, 21)
+_NODES = np.concatenate([-_OUTER[::-1], np.arange(-6, 6 + _STEP / 2, _STEP), _OUTER])
+_BLUR = _STEP**2 / 6  # the variance that sharing a case between two nodes adds
+_TYPICAL_N = 5000
+_LEAST_P0 = 0.6  # below it, a peak that the fit calls null is as likely one of two clusters
+
+
+def _components(*rows: tuple[float, float, float, float]) -> Array:
+    mirrored = [(side * m, *rest) for m, *rest in rows for side in ((-1, 1) if m else (1,))]
+    return np.array([(0, 1, 0, 0), *mirrored]).T
+
+
+# Mean and sd in null units, prior count, and a penalty on each case, to be divided by sqrt(N).
+# The penalty falls on the shapes that a wider null could mimic.
+_DEFAULT = _components(
+    (0, 2.0, 0.045, 4.2),
+    (0, 3.2, 0.13, 0.15),
+    (2.0, 1.0, 0.015, 2.7),
+    (2.5, 1.3, 0.11, 0.5),
+    (3.0, 1.0, 0.01, 0.35),
+    (3.3, 1.45, 0.14, 0.15),
+    (4.0, 1.0, 0.03, 0.4),
+    (5.0, 1.3, 0.02, 0.12),
+    (5.0, 2.0, 0.1, 0.15),
+    *((m, math.hypot(1, 0.3 * m), 0.1, 0) for m in (7, 10, 14, 20, 30, 45, 70)),
+)
+# For scores. Nothing lies near the null, so a null that is too narrow cannot be patched up.
+_COMPLETION = _components(
+    *((m, math.hypot(1, 0.3 * m), 0.01, 0) for m in (2.5, 3.5, 5, 7, 10, 14, 30, 70))
+)
+
+
+@dataclass(frozen=True)
+class TwoGroupsFit:
+    mixture: Mixture
+    follows_center: bool
+    converged: bool
+    information: Array  # of the fit with a free null, where there was one
+
+    @property
+    def null(self) -> Null:
+        return replace(self.mixture.null, p0_uncapped=self.mixture.p0)
+
+    def covariance(self) -> Array:
+        """Of `null.parameters`, from the curvature. It takes no credit for shrinking to N(0, 1)."""
+        mixture = self.mixture
+        at_center = (
+            mixture.weights * np.exp(-0.5 * (mixture.means / mixture.sds) ** 2) / mixture.sds
+        )
+        size = len(at_center)
+        gradient = np.zeros((4, size + 2))
+        gradient[0, :size] = at_center / at_center.sum() - mixture.weights
+        gradient[1, size] = gradient[2:, size + 1] = mixture.null.sigma
+        free = len(self.information)
+        return gradient[:, :free] @ np.linalg.solve(self.information, gradient[:, :free].T)
+
+
+def fit_given_null(sample: Sample, null: Null) -> TwoGroupsFit:
+    """Only the weights are fitted."""
+    problem = _problem(sample, null, _DEFAULT)
+    return _finished(problem, _solve_weights(problem), null)
+
+
+def complete_null(sample: Sample, null: Null) -> tuple[Mixture, float]:
+    """The density by which a null is scored, and the log of its integral."""
+    problem = _problem(sample, null, _COMPLETION)
+    if null.sigma_left != null.sigma_right:  # a split null stretches each side of every component
+        right = (
+            0.5 + np.array([math.erf(t / math.sqrt(2)) for t in problem.means / problem.sds]) / 2
+        )
+        problem = replace(
+            problem, cost=(null.sigma_right * right + null.sigma_left * (1 - right)) / null.sigma
+        )
+    solution = _solve_weights(problem)
+    mixture = _mixture(problem, solution, null)
+    return mixture, math.log(mixture.weights @ problem.cost)
+
+
+def fit_two_groups(sample: Sample) -> TwoGroupsFit:
+    """The null and the weights together."""
+    fit = _fit_near(sample, Null.normal(*sample.center_and_scale))
+    if fit.follows_center:
+        return fit
+    # Much signal on one side drags the quartiles away. The densest third of the cases resists it.
+    levels = np.linspace(0, 2 / 3, 41)
+    lower, upper = sample.finite.quantile(levels), sample.finite.quantile(levels + 1 / 3)
+    densest = np.argmin(upper - lower)
+    if upper[densest] == lower[densest]:
+        return fit
+    again = _fit_near(
+        sample, Null.normal((lower + upper)[densest] / 2, 0.8 * (upper - lower)[densest])
+    )
+    return again if again.follows_center else fit
+
+
+def _fit_near(sample: Sample, frame: Null) -> TwoGroupsFit:
+    problem = _problem(sample, frame, _DEFAULT)
+    free = problem.solve(problem.start(0.0, 0.93), 0.0, 0.93, free=True)
+    if free.sigma < _STEP:  # collapsed onto tied values
+        return replace(fit_given_null(sample, frame), follows_center=False)
+    solution = _shrunk_to_theory(problem, free, frame)
+    sigma = frame.sigma * math.sqrt(solution.sigma**2 - _BLUR)
+    fit = _finished(
+        problem, solution, Null.normal(frame.delta + frame.sigma * solution.delta, sigma)
+    )
+    return fit if fit.mixture.p0 >= _LEAST_P0 else replace(fit, follows_center=False)
+
+
+def _shrunk_to_theory(problem: Problem, free: Solution, frame: Null) -> Solution:
+    """Move toward the fit with a N(0, 1) null, as far as the data find that null credible."""
+    n = problem.y.sum()
+    delta, sigma = -frame.delta / frame.sigma, math.hypot(1 / frame.sigma, math.sqrt(_BLUR))
+    if max(abs(free.delta - delta) / 12, abs(math.log(free.sigma / sigma)) / 16) > n**-0.5:
+        return free  # some ten standard errors away
+    theory = problem.solve(free.counts, delta, sigma, free=False)
+    # A tempered Bayes factor: a sharper one would hide a null that is a little too wide.
+    share = expit(0.4 * (theory.objective - free.objective) + 1 + 0.5 * math.log(n / _TYPICAL_N))
+    return free._replace(
+        counts=free.counts + share * (theory.counts - free.counts),
+        delta=free.delta + share * (delta - free.delta),
+        sigma=free.sigma + share * (sigma - free.sigma),
+    )
+
+
+def _problem(sample: Sample, frame: Null, components: Array) -> Problem:
+    """The data on nodes in the units of `frame`, and the components that reach them."""
+    y = sample.spread_over(frame.unstandardize(_NODES))
+    x, y = _NODES[y > 0], y[y > 0]
+    means, sds = components[:2]
+    reached = (np.abs(means) < 8) | ((means - 2 * sds < x[-1]) & (means + 2 * sds > x[0]))
+    means, sds, prior, penalty = components[:, reached]
+    n = sample.n
+    return Problem(x, y, means, sds, prior * (n / _TYPICAL_N) ** 0.2, 1 + penalty / math.sqrt(n))
+
+
+def _solve_weights(problem: Problem) -> Solution:
+    sigma = math.sqrt(1 + _BLUR)
+    return problem.solve(problem.start(0.0, sigma), 0.0, sigma, free=False)
+
+
+def _mixture(problem: Problem, solution: Solution, null: Null) -> Mixture:
+    """Take the blur of the nodes back out."""
+    sharp = solution.sigma**2 - _BLUR
+    sds = np.sqrt(((problem.sds * solution.sigma) ** 2 - _BLUR) / sharp)
+    means = problem.means * (solution.sigma / math.sqrt(sharp))
+    return Mixture(null, means, sds, solution.counts / solution.counts.sum())
+
+
+def _finished(problem: Problem, solution: Solution, null: Null) -> TwoGroupsFit:
+    kernels = problem.kernels(solution.delta, solution.sigma)[2]
+    fitted = kernels @ solution.counts
+    counts = solution.counts.copy()
+    # With no evidence of any signal, the prior counts alone would make discoveries of the extreme
+    # nulls. A case's evidence is capped so that one outlier does not change the others' rates.
+    evidence = problem.y @ np.minimum(np.log(fitted / (kernels[:, 0] * counts.sum())), 4)
+    counts[1:] *= expit(0.5 * (max(evidence, -20) - 3))
+    mixture = _mixture(problem, solution._replace(counts=counts), null)
+    follows = _follows_center(problem, solution)
+    return TwoGroupsFit(mixture, follows, solution.converged, solution.information)
+
+
+def _follows_center(problem: Problem, solution: Solution) -> bool:
+    """Pearson's test on the nodes within 3 sds of the null, empty ones included."""
+    x = _NODES[(np.abs(_NODES - solution.delta) <= 3 * solution.sigma) & (np.abs(_NODES) < 6)]
+    observed = np.zeros(len(x))
+    central = (problem.x >= x[0]) & (problem.x <= x[-1])
+    observed[x.searchsorted(problem.x[central])] = problem.y[central]
+    kernels = replace(problem, x=x).kernels(solution.delta, solution.sigma)[2]
+    n = problem.y.sum()
+    scale = n / solution.counts.sum() * _STEP / solution.sigma * math.exp(-LOG_ROOT_2PI)
+    expected = scale * (kernels @ solution.counts)
+    statistic = float(((observed - expected) ** 2 / (expected + 1)).sum())
+    # Real nulls are never exactly normal, so the misfit must also be large for each case.
+    return not (misfits(statistic, len(x) - 3) and statistic - len(x) > 0.004 * n)
