@@ -1,0 +1,18 @@
+"""The scikit-learn estimators: thin layers on `skfdr._core`."""
+
+from .density import MixtureDensity
+from .local import LocalFDR
+from .nulls import AutoNull, CentralMatchingNull, TheoreticalNull, TruncatedNormalNull
+from .summary import Summary
+from .tail import TailFDR
+
+__all__ = [
+    "AutoNull",
+    "CentralMatchingNull",
+    "LocalFDR",
+    "MixtureDensity",
+    "Summary",
+    "TailFDR",
+    "TheoreticalNull",
+    "TruncatedNormalNull",
+]

@@ -1,0 +1,214 @@
+"""The one base class: validation, columns, names, streaming and `n_jobs`."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.exceptions import NotFittedError
+from sklearn.utils import Tags
+
+from .._core import blocks
+from .._core.fit import Fit
+from .._core.recipe import Recipe
+from .._core.types import Array, Notice
+from .._frames import indexed_like
+from . import distributed
+from .columns import Columns, read_columns, threads_for
+from .parameters import invalid, is_count
+from .state import State
+
+Self = TypeVar("Self", bound="ColumnEstimator")
+CaseFunction = Callable[[Fit, Array], Array]
+
+
+class ColumnEstimator(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """A row is a case, and each column is a study of its own."""
+
+    n_jobs: int | None
+    _transform_cases: CaseFunction
+
+    def _recipe(self) -> Recipe:
+        """Check the parameters, and say what to fit."""
+        raise NotImplementedError
+
+    def fit(
+        self: Self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
+    ) -> Self:
+        """Fit each column of z-values.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z-values. NaN is left out. Dask arrays and large memory maps are read in blocks.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_cases,), default=None
+            How many cases each row stands for.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+        """
+        vars(self).pop("_state", None)  # a failed fit must not leave an older one in its place
+        state = self._read_state(X, sample_weight, streaming=False)
+        state.solve()
+        self._state = state
+        return self
+
+    def partial_fit(
+        self: Self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
+    ) -> Self:
+        """Add a chunk of cases to those seen so far. The order of chunks does not matter.
+
+        The model is fitted, and its warnings and errors raised, when it is next used.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            More z-values.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_cases,), default=None
+            How many cases each row stands for.
+
+        Returns
+        -------
+        self
+            The updated estimator.
+        """
+        self._state = self._read_state(X, sample_weight, streaming=True)
+        return self
+
+    def transform(self, X: ArrayLike) -> Any:
+        """Give each case the value that the class describes, using only what `fit` learned.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z-values. NaN stays NaN.
+
+        Returns
+        -------
+        ndarray of the shape of X
+            float32 for float32, a Series for a pandas Series, and lazy for a Dask array.
+        """
+        return self._map(type(self)._transform_cases, X)
+
+    def score(self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None) -> float:
+        """Return the mean log-likelihood of held-out cases, for model selection.
+
+        A density is scored by itself. A null is first completed to a density with fixed normals
+        away from it. A rate gets the mean of its density's score and its null's.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z-values. NaN and infinite ones are left out.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_cases,), default=None
+            How many cases each row stands for.
+
+        Returns
+        -------
+        float
+            The mean over cases, then over columns. Higher is better.
+        """
+        fits = self._fitted.fits
+        samples = read_columns(self, X, reset=False).samples(sample_weight, exact=True, threads=1)
+        if not all(len(sample.finite.low) for sample in samples):
+            raise ValueError("A column has no finite z-value to score.")
+        pairs = zip(fits, samples, strict=True)
+        return float(
+            np.mean(
+                [s.finite.mean_of(term) for fit, s in pairs for term in fit.score_terms().values()]
+            )
+        )
+
+    @property
+    def n_cases_(self) -> Any:
+        """The number of cases fitted: without NaN, and without a pile that was set aside."""
+        return self._stacked(lambda fit: fit.sample.n)
+
+    @property
+    def diagnostics_(self) -> tuple[Notice, ...] | list[tuple[Notice, ...]]:
+        """What the fit noticed and warned of. Each has a `category` and a `message`."""
+        return self._listed(lambda fit: fit.notices)
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "_state")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+    @property
+    def _fitted(self) -> State:
+        if not self.__sklearn_is_fitted__():
+            raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
+        return self._state
+
+    def _read_state(self, X: Any, weight: Any, streaming: bool) -> State:
+        recipe, earlier = self._recipe(), getattr(self, "_state", None)
+        if self.n_jobs is not None and not (is_count(self.n_jobs, -(2**31)) and self.n_jobs):
+            raise invalid("n_jobs", self.n_jobs, "None or an integer other than 0")
+        columns = read_columns(self, X, reset=earlier is None)
+        exact = recipe.needs_exact_sample and not streaming
+        samples = columns.samples(weight, exact, threads_for(self.n_jobs))
+        if earlier is not None:
+            samples = distributed.merge(earlier.samples, samples)
+        return State(recipe, samples, self._labels(), columns.one_dimensional, self.n_jobs)
+
+    def _labels(self) -> list[str]:
+        return [
+            f"Column {name!r}"
+            for name in getattr(self, "feature_names_in_", range(self.n_features_in_))
+        ]
+
+    def _listed(self, value: Callable[[Fit], Any]) -> Any:
+        values = [value(fit) for fit in self._fitted.fits]
+        return values[0] if self._fitted.one_dimensional else values
+
+    def _stacked(self, value: Callable[[Fit], Any]) -> Any:
+        values = self._listed(value)
+        return values if self._fitted.one_dimensional else np.array(values)
+
+    def _map(self, function: CaseFunction, X: Any, dtype: type | None = None) -> Any:
+        """Apply an elementwise function of each column's fit, and return the input's shape."""
+        fits = self._fitted.fits
+        columns = read_columns(self, X, reset=False)
+        dtype = dtype or columns.result_dtype
+        if distributed.is_dask(X):
+            result = distributed.map_rows(
+                partial(_map_rows, function, fits, dtype, 1), columns.values, dtype
+            )
+        else:
+            result = _map_rows(function, fits, dtype, threads_for(self.n_jobs), columns.values)
+        return self._shaped(result, columns, X)
+
+    def _shaped(self, result: Any, columns: Columns, X: Any) -> Any:
+        if not columns.one_dimensional:
+            return result
+        return indexed_like(self, X, result[:, 0], getattr(X, "name", None))
+
+    def _by_column(self, function: CaseFunction, X: Any) -> tuple[list[Array], Columns]:
+        """Apply a function that must see each column whole."""
+        fits = self._fitted.fits
+        columns = read_columns(self, X, reset=False)
+        values = np.asarray(columns.values, dtype=np.float64)
+        return [function(fit, z) for fit, z in zip(fits, values.T, strict=True)], columns
+
+
+def _map_rows(
+    function: CaseFunction, fits: list[Fit], dtype: type, threads: int, rows: Array
+) -> Array:
+    result: Array = np.empty(rows.shape, dtype, order="F")
+    for fit, z, out in zip(fits, rows.T, result.T, strict=True):
+        blocks.apply(partial(function, fit), z, out, threads)
+    return result

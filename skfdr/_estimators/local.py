@@ -1,0 +1,153 @@
+"""The local false discovery rate."""
+
+import warnings
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core import effects
+from .._core.fit import Fit
+from .._core.power import Power, power
+from .._core.recipe import Recipe
+from ..exceptions import NoSignalWarning
+from .density import MixtureDensity
+from .nulls import BaseNull
+from .rate import BaseRate
+
+
+class LocalFDR(BaseRate):
+    """The local false discovery rate fdr(z) = p0 f0(z) / f(z): the chance that a case is null.
+
+    The default is our own estimator, whose fdr never rises away from the null's centre. Giving a
+    density or a null selects the paper's.
+
+    Parameters
+    ----------
+    density : MixtureDensity, default=None
+        The density f of all the cases. None is ``MixtureDensity()``.
+    null : null estimator, default=None
+        The null f0 and its proportion p0. None is :class:`AutoNull`.
+    threshold : float, default=0.2
+        The fdr at or below which `predict` reports a discovery. (2.14)
+    n_jobs : int, default=None
+        The number of columns to fit at once, and of threads within a long column. None fits one
+        column at a time, with up to 8 threads.
+    tail : {"two-sided", "left", "right"}, default="two-sided"
+        Where discoveries lie: on the other side of the null's centre the fdr is 1. Use "right"
+        for unsigned statistics, such as F and chi-square.
+
+    See Also
+    --------
+    TailFDR : The share of null cases in a whole list.
+    LocalFDRCV : Chooses df and x0 by cross-validation.
+
+    Examples
+    --------
+    >>> from skfdr import LocalFDR
+    >>> from skfdr.datasets import make_two_groups
+    >>> model = LocalFDR().fit(make_two_groups(random_state=0).z)
+    >>> model.transform([0.0, 5.0]).round(2)
+    array([1., 0.])
+    >>> model.predict([0.0, 5.0])
+    array([False,  True])
+    """
+
+    def __init__(
+        self,
+        density: MixtureDensity | None = None,
+        null: BaseNull | None = None,
+        threshold: float = 0.2,
+        n_jobs: int | None = None,
+        tail: str = "two-sided",
+    ) -> None:
+        self.density = density
+        self.null = null
+        self.threshold = threshold
+        self.n_jobs = n_jobs
+        self.tail = tail
+
+    def _recipe(self) -> Recipe:
+        return self._rate_recipe("local")
+
+    def power(self) -> Power | list[Power]:
+        """Diagnose how well the study finds its nonnull cases (section 3).
+
+        Returns
+        -------
+        Power
+            After a 2-D fit, a list with one for each column.
+
+        Warns
+        -----
+        NoSignalWarning
+            If no nonnull cases are estimated. The diagnostics are then NaN.
+        """
+        return self._listed(lambda fit: _power_or_warning(fit, "power is undefined"))
+
+    def bayes_factor(self, X: ArrayLike, log: bool = False) -> Any:
+        """Return f1(z) / f0(z), the evidence that a case is nonnull. (2.15)
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z-values.
+        log : bool, default=False
+            Return the natural log, which does not overflow near z = 38.
+
+        Returns
+        -------
+        ndarray of the shape of X
+            The posterior odds of nonnull over the prior odds; NaN, with a warning, if no nonnull
+            cases are estimated.
+        """
+        self._listed(lambda fit: _power_or_warning(fit, "Bayes factors are undefined"))
+        return self._map(partial(_bayes_factor, log), X, np.float64)
+
+    def posterior_mean(self, X: ArrayLike) -> Any:
+        """Return each case's expected true mean by Tweedie's formula, free of the winner's curse.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z-values.
+
+        Returns
+        -------
+        ndarray of the shape of X
+            E[mu | z] on the scale of z, for z ~ N(mu, sigma^2) with the null's sigma. A null case
+            has mu = delta.
+        """
+        return self._map(effects.posterior_mean, X)
+
+    def lehmann_alpha(self, X: ArrayLike) -> Any:
+        """Return the alpha for which fdr(z) and the one-sided Fdr(z) satisfy (2.10).
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z-values.
+
+        Returns
+        -------
+        ndarray of the shape of X
+            For small rates, about Fdr / fdr (2.11). NaN where a rate is 0 or 1.
+        """
+        return self._map(effects.lehmann_alpha, X)
+
+
+def _power_or_warning(fit: Fit, consequence: str) -> Power:
+    result = power(fit)
+    if not result.has_signal:
+        message = f"The data show no nonnull cases beyond noise, so {consequence} (NaN)."
+        warnings.warn(message, NoSignalWarning, stacklevel=6)
+    return result
+
+
+def _bayes_factor(log: bool, fit: Fit, z: Any) -> Any:
+    diagnostics = power(fit)
+    p1 = diagnostics.nonnull_counts.sum() / fit.sample.n if diagnostics.has_signal else np.nan
+    log_factor = effects.log_bayes_factor(fit, z, p1)
+    with np.errstate(over="ignore"):
+        return log_factor if log else np.exp(log_factor)

@@ -1,0 +1,284 @@
+"""The null distribution f0 and the null proportion p0."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._core.fit import Fit
+from .._core.recipe import NullRecipe, Recipe
+from .._core.truncated import TruncatedFit
+from .._core.types import Array
+from . import parameters
+from .base import ColumnEstimator
+from .density import MixtureDensity, density_recipe
+from .parameters import invalid, is_auto, is_number, rising
+
+
+class BaseNull(ColumnEstimator):
+    """What every null offers."""
+
+    @staticmethod
+    def _transform_cases(fit: Fit, z: Array) -> Array:
+        return fit.null.standardize(z)
+
+    def p_values(self, X: ArrayLike, tail: str = "two-sided") -> Any:
+        """Return each case's p-value under the fitted null.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z-values.
+        tail : {"two-sided", "left", "right"}, default="two-sided"
+            The alternative.
+
+        Returns
+        -------
+        ndarray of the shape of X
+            The p-values, in float64.
+        """
+        return self._map(partial(_p_values, parameters.tail(tail)), X, np.float64)
+
+    @property
+    def delta_(self) -> Any:
+        """The null's centre."""
+        return self._stacked(lambda fit: fit.null.delta)
+
+    @property
+    def sigma_(self) -> Any:
+        """The null's standard deviation; for a split normal, the mean of its two sides'."""
+        return self._stacked(lambda fit: fit.null.sigma)
+
+    @property
+    def p0_(self) -> Any:
+        """The proportion of null cases, at most 1."""
+        return self._stacked(lambda fit: fit.null.p0)
+
+    @property
+    def p0_uncapped_(self) -> Any:
+        """The estimate of p0 before it is capped at 1."""
+        return self._stacked(lambda fit: fit.null.p0_uncapped)
+
+    @property
+    def covariance_(self) -> Any:
+        """The covariance of (p0, delta, sigma), in that order. (5.24), (5.26)"""
+        return self._stacked(Fit.null_covariance)
+
+    def _standard_error(self, index: int) -> Any:
+        return self._stacked(lambda fit: float(np.sqrt(fit.null_covariance()[index, index])))
+
+    @property
+    def p0_se_(self) -> Any:
+        """The standard error of `p0_uncapped_`. NaN for a conservative stand-in."""
+        return self._standard_error(0)
+
+    @property
+    def delta_se_(self) -> Any:
+        """The standard error of `delta_`."""
+        return self._standard_error(1)
+
+    @property
+    def sigma_se_(self) -> Any:
+        """The standard error of `sigma_`."""
+        return self._standard_error(2)
+
+
+def _p_values(tail: str, fit: Fit, z: Array) -> Array:
+    return np.exp(fit.null.log_p_value(fit.null.extremity(z, tail), tail))
+
+
+class AutoNull(BaseNull):
+    """Our own empirical null, and the default. `transform` gives (z - delta) / sigma.
+
+    It is fitted together with a mixture for the nonnull cases, and drawn toward N(0, 1) as far as
+    the data agree with that.
+
+    Parameters
+    ----------
+    n_jobs : int, default=None
+        The number of columns to fit at once, and of threads within a long column.
+
+    Examples
+    --------
+    >>> from skfdr import AutoNull
+    >>> from skfdr.datasets import make_two_groups
+    >>> null = AutoNull().fit(0.8 * make_two_groups(20_000, random_state=0).z)
+    >>> round(null.sigma_, 1), round(null.p0_, 1)
+    (0.8, 0.9)
+    """
+
+    def __init__(self, n_jobs: int | None = None) -> None:
+        self.n_jobs = n_jobs
+
+    def _recipe(self) -> Recipe:
+        return Recipe(null=NullRecipe())
+
+
+class TheoreticalNull(BaseNull):
+    """The null N(0, 1). `transform` gives z unchanged.
+
+    Parameters
+    ----------
+    p0 : "auto" or float, default="auto"
+        The proportion of null cases. "auto" matches the height of the density at the centre.
+    n_jobs : int, default=None
+        The number of columns to fit at once, and of threads within a long column.
+
+    Examples
+    --------
+    >>> from skfdr import TheoreticalNull
+    >>> from skfdr.datasets import make_two_groups
+    >>> round(TheoreticalNull().fit(make_two_groups(random_state=0).z).p0_, 1)
+    0.9
+    """
+
+    def __init__(self, p0: float | str = "auto", n_jobs: int | None = None) -> None:
+        self.p0 = p0
+        self.n_jobs = n_jobs
+
+    def _recipe(self) -> Recipe:
+        if not (is_auto(self.p0) or (is_number(self.p0) and 0 < float(self.p0) <= 1)):
+            raise invalid("p0", self.p0, '"auto" or a number above 0 and at most 1')
+        return Recipe(
+            null=NullRecipe("theoretical", p0=None if is_auto(self.p0) else float(self.p0))
+        )
+
+
+class CentralMatchingNull(BaseNull):
+    """The null from a quadratic fitted to the peak of log f, (4.5).
+
+    `transform` gives (z - delta) / sigma.
+
+    Parameters
+    ----------
+    density : MixtureDensity, default=None
+        The density to match, always by Lindsey's method. None is that of the enclosing
+        :class:`LocalFDR` or :class:`TailFDR`, or else a spline with automatic df and bins.
+    central : pair of float, default=(0.25, 0.75)
+        The quantile levels between which the bins are matched.
+    split : bool, default=False
+        Give each side of the density's mode its own sigma.
+    n_jobs : int, default=None
+        The number of columns to fit at once, and of threads within a long column.
+
+    Examples
+    --------
+    >>> from skfdr import CentralMatchingNull, MixtureDensity
+    >>> from skfdr.datasets import make_jittered_null
+    >>> z = make_jittered_null(20_000, random_state=0).z
+    >>> round(CentralMatchingNull(MixtureDensity(df=7)).fit(z).sigma_, 1)
+    1.1
+    """
+
+    def __init__(
+        self,
+        density: MixtureDensity | None = None,
+        central: tuple[float, float] = (0.25, 0.75),
+        split: bool = False,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.density = density
+        self.central = central
+        self.split = split
+        self.n_jobs = n_jobs
+
+    def set_params(self, **params: Any) -> "CentralMatchingNull":
+        """Set parameters. Setting one of the density's creates the default density.
+
+        Parameters
+        ----------
+        **params : dict
+            Parameters, the density's as ``density__name``.
+
+        Returns
+        -------
+        self
+            The estimator.
+        """
+        return super().set_params(
+            **parameters.with_default(self, params, "density", MixtureDensity)
+        )
+
+    def _recipe(self) -> Recipe:
+        levels = rising(self.central).tolist()
+        if len(levels) != 2 or levels[0] < 0 or levels[1] > 1:
+            raise invalid("central", self.central, "a rising pair of levels from 0 to 1")
+        if not isinstance(self.split, bool | np.bool_):
+            raise invalid("split", self.split, "True or False")
+        density = density_recipe(self.density)
+        return Recipe(
+            null=NullRecipe(
+                "central", levels=tuple(levels), split=bool(self.split), density=density
+            )
+        )
+
+    @property
+    def sigma_left_(self) -> Any:
+        """The standard deviation left of `delta_`."""
+        return self._stacked(lambda fit: fit.null.sigma_left)
+
+    @property
+    def sigma_right_(self) -> Any:
+        """The standard deviation right of `delta_`."""
+        return self._stacked(lambda fit: fit.null.sigma_right)
+
+
+class TruncatedNormalNull(BaseNull):
+    """The null by maximum likelihood from the cases in an interval, all taken for null, (4.12).
+
+    `transform` gives (z - delta) / sigma.
+
+    Parameters
+    ----------
+    x0 : "auto", float or pair of float, default="auto"
+        The interval: [-x0, x0] for a number, as in (4.8). "auto" reaches 1.25 to 3 null standard
+        deviations each way, as far as the default fit finds 90% of the cases null.
+    n_jobs : int, default=None
+        The number of columns to fit at once, and of threads within a long column.
+
+    Examples
+    --------
+    >>> from skfdr import TruncatedNormalNull
+    >>> from skfdr.datasets import make_two_groups
+    >>> null = TruncatedNormalNull(x0=2).fit(make_two_groups(20_000, random_state=0).z)
+    >>> round(null.sigma_, 1), null.interval_
+    (1.0, (-2.0, 2.0))
+    """
+
+    def __init__(self, x0: Any = "auto", n_jobs: int | None = None) -> None:
+        self.x0 = x0
+        self.n_jobs = n_jobs
+
+    def _recipe(self) -> Recipe:
+        if is_auto(self.x0):
+            return Recipe(null=NullRecipe("truncated"))
+        interval = rising((-self.x0, self.x0) if is_number(self.x0) else self.x0).tolist()
+        if len(interval) != 2:
+            raise invalid("x0", self.x0, '"auto", a positive number or a finite rising pair')
+        return Recipe(null=NullRecipe("truncated", interval=tuple(interval)))
+
+    @property
+    def interval_(self) -> Any:
+        """The interval that was fitted. NaN for a conservative stand-in."""
+        return self._stacked(
+            lambda fit: (
+                fit.null_fit.interval
+                if isinstance(fit.null_fit, TruncatedFit)
+                else (np.nan, np.nan)
+            )
+        )
+
+
+def with_default_null(estimator: Any, params: dict[str, Any]) -> dict[str, Any]:
+    """Create the null that has the parameters being set, where there is none yet."""
+    names = {name.split("__")[1] for name in params if name.startswith("null__")}
+    if not names or params.get("null", estimator.null) is not None:
+        return params
+    for null in (AutoNull(), TruncatedNormalNull(), TheoreticalNull(), CentralMatchingNull()):
+        if names <= set(null.get_params()):
+            return {**params, "null": null}
+    raise ValueError(
+        f"No null has all the parameters {sorted(names)}: x0 is TruncatedNormalNull's, p0 is "
+        "TheoreticalNull's, and density, central and split are CentralMatchingNull's."
+    )

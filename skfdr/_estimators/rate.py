@@ -1,0 +1,286 @@
+"""What the local and the tail-area false discovery rate share."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import clone
+
+from .._core import accuracy
+from .._core.fit import Fit
+from .._core.recipe import DensityRecipe, NullRecipe, Recipe
+from .._core.resampling import bootstrap
+from .._core.types import Array
+from . import parameters
+from .base import CaseFunction, ColumnEstimator
+from .density import MixtureDensity, density_recipe
+from .nulls import AutoNull, BaseNull, with_default_null
+from .state import State
+from .summary import Summary, describe
+
+Self = TypeVar("Self", bound="BaseRate")
+
+
+class BaseRate(ColumnEstimator):
+    """A rate from a null and a density, with a threshold and standard errors."""
+
+    density: MixtureDensity | None
+    null: BaseNull | None
+    threshold: float
+    tail: str
+
+    _transform_cases = staticmethod(Fit.rate)
+
+    def _rate_recipe(self, rate: str) -> Recipe:
+        if self.null is not None and not isinstance(self.null, BaseNull):
+            raise parameters.invalid("null", self.null, "one of skfdr's null estimators or None")
+        parameters.probability("threshold", self.threshold)
+        null = NullRecipe() if self.null is None else self.null._recipe().null
+        return Recipe(
+            density_recipe(self.density) or DensityRecipe(), null, rate, parameters.tail(self.tail)
+        )
+
+    @property
+    def _threshold(self) -> float:
+        return parameters.probability("threshold", self.threshold)
+
+    def set_params(self: Self, **params: Any) -> Self:
+        """Set parameters. A nested one, such as ``null__x0``, creates the estimator that has it.
+
+        Parameters
+        ----------
+        **params : dict
+            Parameters, nested ones as ``density__name`` and ``null__name``.
+
+        Returns
+        -------
+        self
+            The estimator.
+        """
+        return super().set_params(
+            **with_default_null(
+                self, parameters.with_default(self, params, "density", MixtureDensity)
+            )
+        )
+
+    @property
+    def density_(self) -> MixtureDensity:
+        """The fitted :class:`MixtureDensity`."""
+        return self._fitted_part(0)
+
+    @property
+    def null_(self) -> BaseNull:
+        """The fitted null: an :class:`AutoNull` unless another was given."""
+        return self._fitted_part(1)
+
+    @property
+    def cutoffs_(self) -> Any:
+        """The z, left and right, at which the rate falls to `threshold`; infinite if it never does."""
+        return self._stacked(lambda fit: fit.cutoffs(self._threshold))
+
+    def predict(self, X: ArrayLike) -> Any:
+        """Tell which cases are discoveries: those whose rate is at most `threshold`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z-values.
+
+        Returns
+        -------
+        ndarray of bool, of the shape of X
+            False for NaN.
+        """
+        return self._map(partial(_is_discovery, self._threshold), X, bool)
+
+    def fit_predict(
+        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
+    ) -> Any:
+        """Fit, and tell which of the cases are discoveries.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z-values.
+        y : None
+            Ignored.
+        sample_weight : array-like of shape (n_cases,), default=None
+            How many cases each row stands for.
+
+        Returns
+        -------
+        ndarray of bool, of the shape of X
+            False for NaN.
+        """
+        return self.fit(X, sample_weight=sample_weight).predict(X)
+
+    def log_standard_error(
+        self,
+        X: ArrayLike,
+        count_covariance: ArrayLike | None = None,
+        *,
+        n_resamples: int = 200,
+        random_state: Any = 0,
+    ) -> Any:
+        """Return the standard error of the log of the rate, before it is capped at 1.
+
+        The paper's estimators use (5.9), (5.12) and Lemma 2. Our own resample the counts.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z at which it is wanted.
+        count_covariance : array-like of shape (n_bins, n_bins), default=None
+            The covariance of ``density_.counts_``, for correlated cases (5.31). None is
+            independence.
+        n_resamples : int, default=200
+            The number of resamples, where they are needed.
+        random_state : int, Generator or RandomState, default=0
+            Their seed.
+
+        Returns
+        -------
+        ndarray of the shape of X
+            NaN where z is NaN or infinite.
+        """
+        of_counts, resample = _matrix(count_covariance), _resampler(n_resamples, random_state)
+        errors, columns = self._by_column(
+            lambda fit, z: accuracy.log_standard_error(fit, z, of_counts, resample), X
+        )
+        return self._shaped(np.column_stack(errors), columns, X)
+
+    def confidence_interval(
+        self, X: ArrayLike, level: float = 0.95, *, n_resamples: int = 200, random_state: Any = 0
+    ) -> tuple[Any, Any]:
+        """Return a pointwise confidence interval for the rate, taking the cases for independent.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z at which it is wanted.
+        level : float, default=0.95
+            The confidence level.
+        n_resamples : int, default=200
+            The number of resamples, where no closed form holds.
+        random_state : int, Generator or RandomState, default=0
+            Their seed.
+
+        Returns
+        -------
+        low, high : ndarray of the shape of X
+            The ends, which always enclose the estimate.
+        """
+        if not (parameters.is_number(level) and 0 < level < 1):
+            raise parameters.invalid("level", level, "a number between 0 and 1, such as 0.95")
+        resample = _resampler(n_resamples, random_state)
+        ends, columns = self._by_column(
+            lambda fit, z: accuracy.confidence_interval(fit, z, level, resample), X
+        )
+        low, high = (self._shaped(end, columns, X) for end in np.transpose(ends, (2, 1, 0)))
+        return low, high
+
+    def influence(self, X: ArrayLike) -> Any:
+        """Return the change in the log of the rate for each case added to a bin. (5.4), (5.21)
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z at which the rate is taken.
+
+        Returns
+        -------
+        ndarray of shape (n_cases, n_bins)
+            A column for each of ``density_.bin_centers_``. For 2-D input, a list of such arrays.
+        """
+        return self._matrices(accuracy.influence, X)
+
+    def variance_spectrum(self, X: ArrayLike) -> Any:
+        """Return each bin's share of the variance of the log of the rate. (5.22)
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z at which the rate is taken.
+
+        Returns
+        -------
+        ndarray of shape (n_cases, n_bins)
+            Squared influence times fitted count. For 2-D input, a list of such arrays.
+        """
+        return self._matrices(
+            lambda fit, z: accuracy.influence(fit, z) ** 2 * fit.histogram.expected, X
+        )
+
+    def log_covariance(self, X: ArrayLike, count_covariance: ArrayLike | None = None) -> Any:
+        """Return the delta-method covariance of the log of the rate. (5.9), (5.12), (5.31)
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z at which the rate is taken.
+        count_covariance : array-like of shape (n_bins, n_bins), default=None
+            The covariance of ``density_.counts_``. None is independence.
+
+        Returns
+        -------
+        ndarray of shape (n_cases, n_cases)
+            For 2-D input, a list of such arrays.
+        """
+        return self._matrices(partial(accuracy.covariance, of_counts=_matrix(count_covariance)), X)
+
+    def summary(self) -> Summary:
+        """Describe the fit: the null, the discoveries, the power, and what it noticed.
+
+        Returns
+        -------
+        Summary
+            It prints as text in a terminal and as a table in a notebook.
+        """
+        state = self._fitted
+        titles = [
+            type(self).__name__ + ("" if state.one_dimensional else f", {label}")
+            for label in state.labels
+        ]
+        return Summary(
+            tuple(
+                describe(title, fit, self._threshold)
+                for title, fit in zip(titles, state.fits, strict=True)
+            )
+        )
+
+    def _read_state(self, X: Any, weight: Any, streaming: bool) -> State:
+        state = super()._read_state(X, weight, streaming)
+        # Copies, so that a later set_params does not change what density_ and null_ say they are.
+        self._parts = deepcopy((self.density, self.null))
+        return state
+
+    def _fitted_part(self, index: int) -> Any:
+        state = self._fitted
+        given = self._parts[index]
+        part = (MixtureDensity, AutoNull)[index]() if given is None else clone(given)
+        vars(part).update(
+            {k: v for k, v in vars(self).items() if k in ("n_features_in_", "feature_names_in_")}
+        )
+        part._state = state.part(part._recipe())
+        return part
+
+    def _matrices(self, function: CaseFunction, X: Any) -> Any:
+        matrices, columns = self._by_column(function, X)
+        return matrices[0] if columns.one_dimensional else matrices
+
+
+def _is_discovery(threshold: float, fit: Fit, z: Array) -> Array:
+    return fit.rate(z) <= threshold
+
+
+def _matrix(values: ArrayLike | None) -> Array | None:
+    return None if values is None else np.asarray(values, dtype=float)
+
+
+def _resampler(n_resamples: int, random_state: Any) -> Callable[[Fit], list[Fit]]:
+    if not parameters.is_count(n_resamples, 20):
+        raise parameters.invalid("n_resamples", n_resamples, "an integer of at least 20")
+    return lambda fit: bootstrap(fit, n_resamples, parameters.generator(random_state))

@@ -1,0 +1,141 @@
+"""A fit in words."""
+
+import textwrap
+from dataclasses import dataclass
+from html import escape
+
+import numpy as np
+
+from .._core.estimation import FixedNull
+from .._core.fit import Fit
+from .._core.lindsey import Lindsey
+from .._core.power import power
+from .._core.sample import EXACT
+from .._core.truncated import TruncatedFit
+
+Section = tuple[str, tuple[tuple[str, str], ...]]
+
+
+@dataclass(frozen=True, repr=False)
+class Summary:
+    """A description of a fit, as `summary()` returns it: text in a terminal, a table in a notebook.
+
+    Attributes
+    ----------
+    sections : tuple
+        For each column, a title and its (label, text) rows. The wording may change between
+        releases: programs should read the estimator's attributes.
+
+    Examples
+    --------
+    >>> from skfdr import LocalFDR
+    >>> from skfdr.datasets import make_two_groups
+    >>> LocalFDR().fit(make_two_groups(random_state=0).z).summary()
+    LocalFDR
+      Cases        1,500
+    ...
+    """
+
+    sections: tuple[Section, ...]
+
+    def __repr__(self) -> str:
+        def line(label: str, text: str) -> str:
+            return textwrap.fill(
+                text, 88, initial_indent=f"  {label:13}", subsequent_indent=" " * 15
+            )
+
+        return "\n\n".join(
+            "\n".join([title, *(line(*row) for row in rows)]) for title, rows in self.sections
+        )
+
+    def _repr_html_(self) -> str:
+        style = ' style="text-align:left;vertical-align:top"'
+        return "".join(
+            f"<table><caption{style}><b>{escape(title)}</b></caption>"
+            + "".join(
+                f"<tr><th{style}>{label}</th><td{style}>{escape(text)}</td></tr>"
+                for label, text in rows
+            )
+            + "</table>"
+            for title, rows in self.sections
+        )
+
+
+def describe(title: str, fit: Fit, threshold: float) -> Section:
+    rows = [
+        ("Cases", f"{fit.sample.n:,.0f}"),
+        ("Density", _density(fit)),
+        ("Null", _null_method(fit)),
+        ("", _null_values(fit)),
+        ("Discoveries", _discoveries(fit, threshold)),
+    ]
+    if fit.recipe.rate == "local":
+        rows.append(("Power", _power(fit, threshold)))
+    rows += [
+        ("Warning", f"{notice.message} ({notice.category.__name__})") for notice in fit.notices
+    ]
+    return title, tuple(rows)
+
+
+def _density(fit: Fit) -> str:
+    if not isinstance(fit.density, Lindsey):
+        return "mixture of the null and fixed normals"
+    return (
+        f"{fit.density.basis.kind} with {fit.density.basis.df} df on {len(fit.density.counts)} bins"
+    )
+
+
+def _null_method(fit: Fit) -> str:
+    assert fit.recipe.null is not None
+    kind = fit.recipe.null.kind
+    if kind == "theoretical":
+        return "theoretical, N(0, 1)"
+    if isinstance(fit.null_fit, FixedNull):
+        return "a conservative stand-in, not an estimate"
+    if isinstance(fit.null_fit, TruncatedFit):
+        return "empirical, by maximum likelihood on [{:.3g}, {:.3g}]".format(*fit.null_fit.interval)
+    return (
+        "empirical, by central matching"
+        if kind == "central"
+        else "empirical, fitted with the nonnull cases"
+    )
+
+
+def _null_values(fit: Fit) -> str:
+    null, (p0_se, delta_se, sigma_se) = fit.null, np.sqrt(np.diag(fit.null_covariance()))
+    values = [
+        ("delta", null.delta, delta_se),
+        ("sigma", null.sigma, sigma_se),
+        ("p0", null.p0, p0_se),
+    ]
+    text = ", ".join(
+        f"{name} {round(value, 3) + 0:.3f}" + (f" (se {se:.3f})" if se > 0 else "")
+        for name, value, se in values
+    )
+    if null.sigma_left != null.sigma_right:
+        text += (
+            f"; sigma is {null.sigma_left:.3f} on the left and {null.sigma_right:.3f} on the right"
+        )
+    return text
+
+
+def _discoveries(fit: Fit, threshold: float) -> str:
+    counts, rate = fit.discoveries(threshold), "fdr" if fit.recipe.rate == "local" else "Fdr"
+    sides = zip(counts, ("<=", ">="), fit.cutoffs(threshold), strict=True)
+    where = ", ".join(
+        f"{count:,.0f} with z {sign} {cutoff:.2f}" for count, sign, cutoff in sides if count
+    )
+    about = "" if fit.sample.shift == EXACT else "about "
+    return f"{about if sum(counts) else ''}{sum(counts):,.0f} at {rate} <= {threshold:g}" + (
+        f": {where}" if where else ""
+    )
+
+
+def _power(fit: Fit, threshold: float) -> str:
+    result = power(fit)
+    if not result.has_signal:
+        return "undefined: the data show no nonnull cases beyond noise"
+    return (
+        f"Efdr {result.efdr:.2f}; the list holds {result.cdf(threshold):.0%} of an estimated "
+        f"{result.nonnull_counts.sum():,.0f} nonnull cases"
+    )

@@ -1,0 +1,59 @@
+"""The tail-area false discovery rate."""
+
+from .._core.recipe import Recipe
+from .density import MixtureDensity
+from .nulls import BaseNull
+from .parameters import choice
+from .rate import BaseRate
+
+
+class TailFDR(BaseRate):
+    """The tail-area false discovery rate Fdr(z), as a q-value: never larger further out.
+
+    Parameters
+    ----------
+    density : MixtureDensity, default=None
+        The density of all the cases. None is ``MixtureDensity()``.
+    null : null estimator, default=None
+        None is :class:`AutoNull`.
+    tail : {"two-sided", "left", "right"}, default="two-sided"
+        Where discoveries lie. "two-sided" pools the cases that are as far from the null's centre
+        on either side. Use "right" for unsigned statistics.
+    cdf : {"empirical", "fitted"}, default="empirical"
+        The denominator: the share of cases in the tail (2.12), or the density's mass there (2.7).
+    threshold : float, default=0.1
+        The Fdr at or below which `predict` reports a discovery.
+    n_jobs : int, default=None
+        The number of columns to fit at once, and of threads within a long column.
+
+    See Also
+    --------
+    LocalFDR : The chance that one case is null.
+
+    Examples
+    --------
+    With the theoretical null and p0 = 1 it is Benjamini and Hochberg's adjusted p-value:
+
+    >>> from skfdr import TailFDR, TheoreticalNull
+    >>> TailFDR(null=TheoreticalNull(p0=1)).fit_transform([3.0, -2.0, 1.0, 0.1]).round(3)
+    array([0.011, 0.091, 0.423, 0.92 ])
+    """
+
+    def __init__(
+        self,
+        density: MixtureDensity | None = None,
+        null: BaseNull | None = None,
+        tail: str = "two-sided",
+        cdf: str = "empirical",
+        threshold: float = 0.1,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.density = density
+        self.null = null
+        self.tail = tail
+        self.cdf = cdf
+        self.threshold = threshold
+        self.n_jobs = n_jobs
+
+    def _recipe(self) -> Recipe:
+        return self._rate_recipe(choice("cdf", self.cdf, ("empirical", "fitted")))

@@ -1,0 +1,6 @@
+"""A drop-in for R's locfdr, so that a published analysis can be rerun."""
+
+from ._locfdr import locfdr
+from ._result import LocfdrResult, Table
+
+__all__ = ["LocfdrResult", "Table", "locfdr"]
