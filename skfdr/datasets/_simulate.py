@@ -8,7 +8,8 @@ from scipy.special import expit, ndtri
 from scipy.stats import norm
 from sklearn.utils import Bunch, check_scalar
 
-from skfdr.stats._arguments import Seed, as_generator
+from skfdr._estimators.parameters import generator
+from skfdr.stats._arguments import Seed
 
 _NONNULL_FRACTION = 0.1
 _NONNULL_MEAN = 3.0
@@ -40,7 +41,7 @@ def make_two_groups(n_cases: int = 1500, *, random_state: Seed = None) -> Bunch:
     >>> study.z.shape, int(study.is_null.sum())
     ((1500,), 1350)
     """
-    return _two_groups(n_cases, 0.0, as_generator(random_state))
+    return _two_groups(n_cases, 0.0, generator(random_state))
 
 
 def make_jittered_null(n_cases: int = 1500, *, random_state: Seed = None) -> Bunch:
@@ -68,7 +69,7 @@ def make_jittered_null(n_cases: int = 1500, *, random_state: Seed = None) -> Bun
     >>> round(float(study.z[study.is_null].std()), 1)
     1.1
     """
-    return _two_groups(n_cases, 0.5, as_generator(random_state))
+    return _two_groups(n_cases, 0.5, generator(random_state))
 
 
 def make_expression(
@@ -119,7 +120,7 @@ def make_expression(
             f"effect_size must be positive, not {effect_size}. For no signal, pass "
             "nonnull_fraction=0."
         )
-    rng = as_generator(random_state)
+    rng = generator(random_state)
     is_null = _draw_is_null(n_genes, "n_genes", nonnull_fraction, rng)
     groups = np.repeat(["control", "treated"], n_arrays)
     # Scaled inverse chi-square variances, the model behind the moderated t.

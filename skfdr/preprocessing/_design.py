@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from skfdr.preprocessing._tables import is_pandas
+from skfdr._frames import is_pandas
 from skfdr.stats._moments import Rows
 
 

@@ -1,11 +1,9 @@
-"""Reading arrays and data frames, and carrying their labels to the result."""
+"""Reading arrays and data frames, and naming their columns."""
 
-import sys
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn import get_config
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -44,18 +42,3 @@ def input_names(estimator: BaseEstimator, input_features: Any = None) -> NDArray
             f"({estimator.n_features_in_}), got {len(input_features)}."
         )
     return np.asarray(input_features, dtype=object)
-
-
-def is_pandas(value: Any) -> bool:
-    """Tell whether `value` is a pandas Series or DataFrame, without importing pandas."""
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(value, pandas.Series | pandas.DataFrame)
-
-
-def indexed_like(transformer: BaseEstimator, X: Any, values: np.ndarray, name: Any) -> Any:
-    """Give `values` as a Series with the index of `X` if that is from pandas, else unchanged."""
-    # scikit-learn cannot make a polars frame of a Series, and has no getter for set_output.
-    chosen = getattr(transformer, "_sklearn_output_config", {})
-    if not is_pandas(X) or chosen.get("transform", get_config()["transform_output"]) == "polars":
-        return values
-    return sys.modules["pandas"].Series(values, X.index, name=name)

@@ -1,7 +1,6 @@
 """The transformer from an expression matrix to z-values."""
 
 import warnings
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,11 +11,13 @@ from sklearn.utils import Tags
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
+from skfdr._estimators.parameters import choice, generator, invalid, is_count
+from skfdr._frames import indexed_like
 from skfdr._optional import require
 from skfdr.exceptions import FallbackWarning
 from skfdr.preprocessing._design import Design, labels_of_columns, match_pairs, two_classes
-from skfdr.preprocessing._tables import indexed_like, input_names, read_matrix
-from skfdr.stats._arguments import Floats, Seed, as_generator
+from skfdr.preprocessing._tables import input_names, read_matrix
+from skfdr.stats._arguments import Floats, Seed
 from skfdr.stats._group_tests import Contrast, paired_contrast, pooled_contrast, welch_contrast
 from skfdr.stats._moderation import VariancePrior
 from skfdr.stats._moments import Matrix, column_moments
@@ -73,7 +74,7 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
 
     Examples
     --------
-    >>> from skfdr.preprocessing import TwoSampleZ
+    >>> from skfdr import TwoSampleZ
     >>> X = [[1.0, 1.2, 0.9, 2.0, 2.1, 2.3],
     ...      [5.0, 5.5, 5.2, 5.1, 4.9, 5.3]]
     >>> TwoSampleZ(["a", "a", "a", "b", "b", "b"]).fit_transform(X).round(2).tolist()
@@ -196,15 +197,11 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
         return self._prior
 
     def _check_parameters(self) -> None:
-        if self.test not in _TESTS:
-            raise ValueError(f"test must be one of {list(_TESTS)}, not {self.test!r}.")
+        choice("test", self.test, _TESTS)
         if self.pairs is not None and self.test != "paired":
             raise ValueError(f'test={self.test!r} does not use pairs. Pass test="paired".')
-        count = self.n_permutations
-        if count is not None and (
-            isinstance(count, bool) or not isinstance(count, Integral) or count < 1
-        ):
-            raise ValueError(f"n_permutations must be a positive integer or None, not {count!r}.")
+        if self.n_permutations is not None and not is_count(self.n_permutations, 1):
+            raise invalid("n_permutations", self.n_permutations, "a positive integer or None")
 
     def _read(self, X: Any, reset: bool) -> Matrix:
         """Give X as arrays by genes."""
@@ -248,7 +245,7 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
 
     def _permuted_z(self, samples: Matrix, n_permutations: int) -> Floats:
         """Give z, not t, so that genes with different degrees of freedom share one scale."""
-        rng = as_generator(self.random_state)
+        rng = generator(self.random_state)
         designs = [self._design.permuted(rng) for _ in range(n_permutations)]
         tqdm = require("tqdm", "progress").tqdm if self.progress else None
         results = Parallel(self.n_jobs, prefer="threads", return_as="generator")(

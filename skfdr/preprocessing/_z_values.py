@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,9 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 
 from skfdr import stats
-from skfdr.preprocessing._tables import indexed_like, input_names, is_pandas, read_matrix
+from skfdr._estimators.parameters import choice, invalid, is_number
+from skfdr._frames import indexed_like, is_pandas
+from skfdr.preprocessing._tables import input_names, read_matrix
 from skfdr.stats._arguments import Floats, as_floats
 from skfdr.stats._permutations import PermutationCdf
 
@@ -99,7 +100,7 @@ class ZValues(TransformerMixin, BaseEstimator):
 
     Examples
     --------
-    >>> from skfdr.preprocessing import ZValues
+    >>> from skfdr import ZValues
     >>> ZValues("t", df=10).fit_transform([-2.0, 0.0, 5.0]).round(2).tolist()
     [-1.79, 0.0, 3.46]
 
@@ -211,11 +212,9 @@ class ZValues(TransformerMixin, BaseEstimator):
         return tags
 
     def _check_parameters(self) -> None:
-        if not isinstance(self.kind, str) or self.kind not in _KINDS:
-            raise ValueError(f"kind must be one of {list(_KINDS)}, not {self.kind!r}.")
+        kind = _KINDS[choice("kind", self.kind, tuple(_KINDS))]
         if not isinstance(self.log, bool | np.bool_):
-            raise ValueError(f"log must be True or False, not {self.log!r}.")
-        kind = _KINDS[self.kind]
+            raise invalid("log", self.log, "True or False")
         given = [name for name in (*_PER_CASE, "permuted") if getattr(self, name) is not None]
         for name in kind.needs:
             if name not in given:
@@ -229,8 +228,8 @@ class ZValues(TransformerMixin, BaseEstimator):
                 )
         if self.kind == "f" and not (isinstance(self.df, tuple | list) and len(self.df) == 2):
             raise ValueError("kind='f' needs a pair: df=(numerator, denominator).")
-        if self.floor is not None and not (isinstance(self.floor, Real) and self.floor < 0):
-            raise ValueError(f"floor must be a negative number or None, not {self.floor!r}.")
+        if self.floor is not None and not (is_number(self.floor) and self.floor < 0):
+            raise invalid("floor", self.floor, "a negative number or None")
 
     def _is_unsigned(self) -> bool:
         return self.kind in ("f", "chi2") or (self.kind == "two-sided-p" and self.sign is None)

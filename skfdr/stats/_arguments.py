@@ -50,10 +50,3 @@ def check_df(name: str, df: Floats, *, allow_infinite: bool = False) -> None:
     reject(df, df <= 0, f"{name} must be positive", "Use NaN for a case that was not tested.")
     if not allow_infinite:
         reject(df, np.isinf(df), f"{name} must be finite")
-
-
-def as_generator(random_state: Seed) -> np.random.Generator:
-    """Make a Generator from any seed that NumPy or scikit-learn accepts."""
-    if isinstance(random_state, np.random.RandomState):
-        return np.random.default_rng(random_state.randint(2**31, size=4))
-    return np.random.default_rng(random_state)

@@ -1,0 +1,215 @@
+"""Feature selection by local false discovery rate."""
+
+import warnings
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, clone
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from skfdr._estimators import LocalFDR
+from skfdr._estimators.parameters import choice, invalid, is_count, probability, with_default
+from skfdr.exceptions import FallbackWarning
+from skfdr.preprocessing._design import is_missing
+from skfdr.preprocessing._tables import read_matrix
+from skfdr.stats import z_from_correlation, z_from_p
+from skfdr.stats._arguments import Floats, as_floats
+from skfdr.stats._group_tests import anova_z, pooled_contrast
+from skfdr.stats._moments import Matrix, column_correlations, column_moments
+
+__all__ = ["SelectLocalFDR"]
+
+_MAX_AUTO_CLASSES = 20
+
+
+class SelectLocalFDR(SelectorMixin, BaseEstimator):
+    """Keep the features whose association with y has a small local false discovery rate.
+
+    X is samples by features, dense or sparse, with NaN for missing values. Each feature gets a
+    z-value from a test that depends on y:
+
+    - Two classes: the pooled t. A positive z means a higher mean in ``classes_[1]``.
+    - More classes: the one-way F. It is unsigned, so only the right tail can be selected.
+    - Continuous: Pearson's correlation, whose sign z has.
+
+    Parameters
+    ----------
+    threshold : float, default=0.2
+        Features with an fdr at most this are kept. Changing it needs no refit.
+    estimator : estimator, optional
+        What turns z into fdr, such as `TailFDR` or `LocalFDRCV`. By default ``LocalFDR()``, whose
+        parameters can be set even then, as ``estimator__null__x0``. Its own threshold is unused.
+    min_features : int, default=0
+        If fewer features pass the threshold, the best others make up this number, though they
+        are no discoveries. Set it in a search, so that a fold with none does not fail.
+    target : {"auto", "classes", "continuous"}, default="auto"
+        How to read y. "auto" reads numbers with more than two values as continuous if any has a
+        fraction, or, with a warning, if there are more than 20 different ones.
+
+    Attributes
+    ----------
+    z_ : ndarray of shape (n_features,)
+        The z-values. NaN for a feature that is constant or has too few values, and infinite for
+        one that y determines exactly.
+    fdr_ : ndarray of shape (n_features,)
+        The false discovery rates, NaN where `z_` is.
+    estimator_ : estimator
+        The clone of `estimator` fitted to `z_`.
+    classes_ : ndarray or None
+        The sorted labels, or None for a continuous target.
+    n_features_in_ : int
+        The number of features seen in `fit`.
+    feature_names_in_ : ndarray of str
+        Their names, if X had any.
+
+    See Also
+    --------
+    sklearn.feature_selection.SelectFdr : Selection by Benjamini and Hochberg's rule.
+
+    Examples
+    --------
+    >>> from skfdr import SelectLocalFDR
+    >>> from skfdr.datasets import make_expression
+    >>> study = make_expression(n_arrays=60, random_state=0)
+    >>> selector = SelectLocalFDR().fit(study.X.T, study.groups)
+    >>> kept = selector.get_support()
+    >>> bool(kept.sum() > 150), bool(study.is_null[kept].mean() < 0.1)
+    (True, True)
+    """
+
+    def __init__(
+        self,
+        threshold: float = 0.2,
+        estimator: Any = None,
+        *,
+        min_features: int = 0,
+        target: str = "auto",
+    ) -> None:
+        self.threshold = threshold
+        self.estimator = estimator
+        self.min_features = min_features
+        self.target = target
+
+    def fit(self, X: Any, y: Any) -> "SelectLocalFDR":
+        """Test every feature, and estimate the false discovery rates.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_samples, n_features)
+            The features. A sparse matrix stays sparse.
+        y : array-like of shape (n_samples,)
+            Class labels, or a continuous target.
+
+        Returns
+        -------
+        SelectLocalFDR
+            This selector.
+        """
+        self._check_parameters()
+        if y is not None and any(map(is_missing, np.asarray(y, dtype=object).flat)):
+            raise ValueError("y has missing values (NaN or None). Drop those samples.")
+        X, y = read_matrix(
+            self, X, y=y, accept_sparse="csr", ensure_all_finite="allow-nan", ensure_min_samples=3
+        )
+        self.z_ = self._test_features(X, y)
+        n_tested = np.count_nonzero(~np.isnan(self.z_))
+        if n_tested < 2:
+            raise ValueError(
+                f"Only {n_tested} feature(s) of {self.z_.size} can be tested, and an fdr needs "
+                "many. A feature must vary, and have values in at least 3 samples and 2 classes."
+            )
+        self.estimator_ = self._new_estimator()
+        self.fdr_ = np.asarray(self.estimator_.fit_transform(self.z_)).ravel()
+        return self
+
+    def set_params(self, **params: Any) -> "SelectLocalFDR":
+        """Set parameters, first creating the default estimator if a nested one needs it.
+
+        Parameters
+        ----------
+        **params : dict
+            Parameters of this selector, or of its estimator as ``estimator__name``.
+
+        Returns
+        -------
+        SelectLocalFDR
+            This selector.
+        """
+        return super().set_params(**with_default(self, params, "estimator", LocalFDR))
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        tags.input_tags.sparse = True
+        tags.target_tags.required = True
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+    def _check_parameters(self) -> None:
+        probability("threshold", self.threshold)
+        choice("target", self.target, ("auto", "classes", "continuous"))
+        if not is_count(self.min_features, 0):
+            raise invalid("min_features", self.min_features, "an integer of at least 0")
+        if self.estimator is not None and not hasattr(self.estimator, "predict"):
+            raise invalid("estimator", self.estimator, "a LocalFDR, TailFDR or LocalFDRCV")
+
+    def _test_features(self, X: Matrix, y: np.ndarray) -> Floats:
+        if y.dtype == object and all(isinstance(label, Real) for label in y):
+            y = np.array(y.tolist())
+        classes, codes = np.unique(y, return_inverse=True)
+        if classes.size < 2:
+            raise ValueError("y has only one class or value, so no feature can depend on it.")
+        self.classes_ = None if self._is_continuous(classes) else classes
+        if self.classes_ is None:
+            return z_from_correlation(*column_correlations(X, *as_floats(y=y)))
+        groups = [column_moments(X, np.flatnonzero(codes == code)) for code in range(classes.size)]
+        if classes.size == 2:
+            return pooled_contrast(*groups).z()
+        # Equal means, common in counts, are p = 1 and should not be far outliers.
+        return np.maximum(anova_z(groups), z_from_p(1.0))
+
+    def _is_continuous(self, values: np.ndarray) -> bool:
+        if self.target != "auto":
+            return self.target == "continuous"
+        if values.size == 2 or values.dtype.kind not in "iuf":
+            return False
+        if np.any(values % 1):
+            return True
+        if values.size > _MAX_AUTO_CLASSES:
+            warnings.warn(
+                f"y has {values.size} different whole numbers, which were read as a continuous "
+                'target. Pass target="classes" or target="continuous" to say which is meant.',
+                FallbackWarning,
+                stacklevel=4,
+            )
+        return values.size > _MAX_AUTO_CLASSES
+
+    def _is_unsigned(self) -> bool:
+        return self.classes_ is not None and self.classes_.size > 2
+
+    def _new_estimator(self) -> Any:
+        estimator = LocalFDR() if self.estimator is None else clone(self.estimator)
+        if self._is_unsigned():
+            estimator.set_params(**{_tail_parameter(estimator): "right"})
+        return estimator
+
+    def _get_support_mask(self) -> NDArray[np.bool_]:
+        check_is_fitted(self, "fdr_")
+        self._check_parameters()
+        mask = self.fdr_ <= self.threshold
+        if np.count_nonzero(mask) < self.min_features:
+            # With no signal every fdr may be 1, so z breaks the ties. NaN sorts last.
+            tail = self.estimator_.get_params().get(_tail_parameter(self.estimator_))
+            evidence = {"right": self.z_, "left": -self.z_}.get(tail, np.abs(self.z_))
+            mask[np.lexsort((-evidence, self.fdr_))[: self.min_features]] = True
+        return mask
+
+
+def _tail_parameter(estimator: Any) -> str:
+    """Name the parameter that sets the tail. A search may not have made its default estimator."""
+    names = (name for name in estimator.get_params() if name.rpartition("__")[2] == "tail")
+    return next(names, "estimator__tail")
