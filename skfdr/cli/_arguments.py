@@ -1,0 +1,144 @@
+"""The command's flags."""
+
+import argparse
+import math
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from skfdr._version import __version__
+from skfdr.cli._analysis import NULLS
+from skfdr.cli._errors import one_line
+from skfdr.cli._source import MAX_BYTES, MAX_ROWS
+
+_DESCRIPTION = """\
+Add false discovery rates to a table of test results. The output is every row
+and column of the input, plus z_value, local_fdr and tail_fdr. The columns of
+DESeq2, limma, edgeR, scanpy, MSstats, PLINK, METAL and GWAS-SSF are recognised,
+and so is a bare column of numbers."""
+_EPILOG = f"""\
+examples:
+  skfdr results.csv -o scored.csv --report report.html
+  skfdr comparisons.csv --group Label -o scored.csv
+  skfdr results.xlsx --p PValue --sign logFC -o scored.xlsx
+
+Give every test, not only the significant ones.
+The input may hold up to {MAX_ROWS:,} lines and {MAX_BYTES / 1e9:g} GB of text."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"skfdr: error: {one_line(message)} (see skfdr --help)\n")
+
+
+def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
+    """The flags. Raises SystemExit after --help, --version or a mistake, as argparse does."""
+    parser = _parser()
+    arguments = parser.parse_args(argv)
+    given = {name for name, value in vars(arguments).items() if value not in (None, [])}
+    if arguments.demo and given - {"demo", "null", "threshold"}:
+        parser.error("--demo makes its own data, and goes only with --null and --threshold")
+    if not arguments.demo and arguments.input is None and not _is_piped():
+        parser.error("name a table to score, or try skfdr --demo")
+    kinds = [sorted(given & kind) for kind in ({"z"}, {"t", "df"}, {"p", "sign"}) if given & kind]
+    if len(kinds) > 1:
+        parser.error(
+            f"--{kinds[0][-1]} and --{kinds[1][0]} do not go together: "
+            "give --z, or --t with --df, or --p with --sign"
+        )
+    if arguments.input is None:
+        arguments.input = "-"
+    return arguments
+
+
+def _is_piped() -> bool:
+    return sys.stdin is not None and not sys.stdin.isatty()
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="skfdr",
+        usage="skfdr [TABLE] [-o FILE] [options]",
+        description=_DESCRIPTION,
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # An abbreviation in a script would break when a flag is added.
+    )
+    add = parser.add_argument
+    add("input", nargs="?", metavar="TABLE", help="a text, gzip or .xlsx file; - is standard input")
+    add(
+        "-o",
+        "--output",
+        type=_destination,
+        metavar="FILE",
+        help="write to a .csv, .tsv, .xlsx or .gz file (default: standard output)",
+    )
+    add("--report", type=Path, metavar="FILE", help="also write a self-contained HTML report")
+    add("--demo", action="store_true", help="analyse simulated genes")
+    add("--version", action="version", version=f"skfdr {__version__}")
+
+    add = parser.add_argument_group("columns, by name or by number from 1").add_argument
+    add("--z", metavar="COLUMN", help="z-values")
+    add("--t", metavar="COLUMN", help="t statistics")
+    add("--df", metavar="N", help="their degrees of freedom: a number, or a column's name")
+    add("--p", metavar="COLUMN", help="raw p-values; unsigned unless --sign is given")
+    add("--sign", metavar="COLUMN", help="their directions: a log fold change or an odds ratio")
+    add(
+        "--group",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="fit the rows of each label separately; may be repeated",
+    )
+
+    add = parser.add_argument_group("the fit").add_argument
+    add(
+        "--null",
+        choices=NULLS,
+        default="auto",
+        metavar="NULL",
+        help=f"{', '.join(NULLS)}; theoretical is N(0, 1), and the others are estimated "
+        "(default: auto)",
+    )
+    add(
+        "--threshold",
+        type=_rate,
+        default=0.2,
+        metavar="FDR",
+        help="the largest local fdr that counts as a discovery (default: 0.2)",
+    )
+
+    add = parser.add_argument_group("reading").add_argument
+    add("--sheet", metavar="NAME", help="the worksheet, if a workbook has several tables")
+    add("--encoding", type=_encoding, metavar="NAME", help="the text's encoding, such as cp1251")
+    add(
+        "--na",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help="one more spelling of a missing value; may be repeated",
+    )
+    return parser
+
+
+def _destination(text: str) -> Path | None:
+    return None if text == "-" else Path(text)
+
+
+def _rate(text: str) -> float:
+    try:
+        rate = float(text)
+    except ValueError:
+        rate = math.nan
+    if not 0 < rate < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a rate between 0 and 1, such as 0.1")
+    return rate
+
+
+def _encoding(name: str) -> str:
+    try:
+        "a".encode(name)
+    except LookupError:
+        raise argparse.ArgumentTypeError(f"{name!r} is not an encoding, such as cp1251") from None
+    return name

@@ -1,0 +1,22 @@
+"""The error that the command shows as one line, and the wording that messages share."""
+
+import numpy as np
+
+
+class CommandError(ValueError):
+    """The command cannot go on. The message names the cause and the remedy."""
+
+
+def quoted(text: str, longest: int = 60) -> str:
+    """A user's text, fit to stand in a one-line message."""
+    return repr(text if len(text) <= longest else text[: longest - 3] + "...")
+
+
+def counted(number: int | np.integer, noun: str) -> str:
+    """A number with its noun, as in '1 row' and '2,000 rows'."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def one_line(text: str) -> str:
+    """The text without line breaks or characters that a terminal would act on."""
+    return "".join(each if each.isprintable() else "?" for each in " ".join(text.split()))

@@ -1,0 +1,136 @@
+"""Tables that stack several studies: which rows belong together, and when to suspect stacking."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from skfdr.cli import _vocabulary as vocabulary
+from skfdr.cli._errors import CommandError
+from skfdr.cli._numbers import is_text
+from skfdr.cli._table import Table
+from skfdr.cli._vocabulary import key, tag
+
+MAX_GROUPS = 10_000
+_LEAST_MEAN_SIZE = 10
+_PROBED_ROWS = 200
+# In PLINK's TEST column every other label is a covariate's name, or the intercept.
+_VARIANT_TEST = re.compile(
+    r"(ADD|DOM|REC|HOM|HET|DOMDEV)(x.+)?|GENO|TREND|ALLELIC|(GENO|USER|FULL)_\d+DF", re.IGNORECASE
+)
+
+
+@dataclass(frozen=True)
+class Group:
+    """Rows that are fitted together. The name is empty if the table has no other group."""
+
+    name: str
+    rows: NDArray[np.intp] | slice
+
+
+EVERY_ROW = Group("", slice(None))
+
+
+class Labels:
+    """The distinct labels in some columns and each row's label, gathered block by block."""
+
+    def __init__(self, columns: Sequence[int]) -> None:
+        self.columns = columns
+        self.levels: dict[tuple[str, ...], int] = {}
+        self._codes: list[NDArray[np.int32]] = []
+
+    @property
+    def too_many(self) -> bool:
+        """Whether there are too many labels for groups. Gathering stops there."""
+        return len(self.levels) > MAX_GROUPS
+
+    def add(self, columns: Iterable[list[str]]) -> None:
+        """Take in the next cells of each column."""
+        if self.columns and not self.too_many:
+            rows = zip(*(map(str.strip, cells) for cells in columns), strict=True)
+            codes = [self.levels.setdefault(row, len(self.levels)) for row in rows]
+            self._codes.append(np.array(codes, dtype=np.int32))
+
+    def rows(self) -> dict[tuple[str, ...], NDArray[np.intp]]:
+        """The rows of each label, in order of first appearance."""
+        codes = np.concatenate(self._codes)
+        parts = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+        return dict(zip(self.levels, parts, strict=True))
+
+
+def plink_test_column(table: Table) -> int | None:
+    """The column in which PLINK names the term that each row tests."""
+    for column, name in enumerate(table.names):
+        is_test = key(name) == "test" and "a1" in map(key, table.names)
+        if is_test and any(map(_VARIANT_TEST.fullmatch, set(table.sample.column(column)))):
+            return column
+    return None
+
+
+def split(table: Table, labels: Labels, n_rows: int) -> tuple[list[Group], list[str]]:
+    """The groups to fit, and notes on rows that are in none."""
+    if len(labels.levels) <= 1:
+        return [EVERY_ROW], []
+    names = " and ".join(map(table.label, labels.columns))
+    if labels.too_many or len(labels.levels) > max(n_rows / _LEAST_MEAN_SIZE, _LEAST_MEAN_SIZE):
+        raise CommandError(
+            f"grouping by {names} gives too many groups to fit, "
+            f"{len(labels.levels):,} or more: give --group the column that names each contrast"
+        )
+    rows = labels.rows()
+    notes = []
+    if (test := plink_test_column(table)) in labels.columns:
+        terms = {level: level[labels.columns.index(test)] for level in rows}
+        covariates = {level for level in rows if not _VARIANT_TEST.fullmatch(terms[level])}
+        if covariates:
+            listed = ", ".join(sorted({terms[level] for level in covariates}))
+            notes.append(f"rows of covariates are not scored ({listed})")
+        rows = {level: members for level, members in rows.items() if level not in covariates}
+    groups = [
+        Group(
+            ", ".join(
+                f"{table.names[column].strip()} = {label or '(empty)'}"
+                for column, label in zip(labels.columns, level, strict=True)
+            ),
+            members,
+        )
+        for level, members in rows.items()
+    ]
+    return groups, notes
+
+
+def identifier_column(table: Table, beside: int) -> int | None:
+    """The column that names the cases. `beside` is a statistic's column, whose tag it may share."""
+    contrast = tag(table.names[beside], (*vocabulary.P, *vocabulary.T, *vocabulary.Z)) or ""
+    probes = [cells[:_PROBED_ROWS] for cells in table.sample.cells.T]
+    varied = [i for i, cells in enumerate(probes) if len(set(cells)) > len(cells) / 50]
+    for stem in vocabulary.IDENTIFIER:
+        for column in varied:
+            if tag(table.names[column], (stem,)) in ("", contrast):
+                return column
+    for column in varied:
+        cells = probes[column]
+        is_label = sum(map(is_text, cells)) > len(cells) / 2 or not table.names[column]
+        if is_label and key(table.names[column]) not in vocabulary.CONTRAST:
+            return column
+    return None
+
+
+def suspected_contrast_column(table: Table, identifier: int | None) -> int | None:
+    """A column that tells apart rows with the same identifier, or may do so further down."""
+    sample = table.sample
+    cases = [""] * len(sample.lines) if identifier is None else sample.column(identifier)
+    n_cases = len(set(cases))
+    by_name = [i for i, name in enumerate(table.names) if key(name) in vocabulary.CONTRAST]
+    if identifier is None:
+        return next(iter(by_name), None)
+    if n_cases > 0.9 * len(cases):
+        return next((i for i in by_name if len(set(sample.column(i))) == 1), None)
+    for column in [*by_name, *range(len(table.names))]:
+        labels = sample.column(column)
+        is_coarse = len(set(labels)) <= 2 * len(cases) / n_cases
+        if is_coarse and len(set(zip(cases, labels, strict=True))) > max(0.9 * len(cases), n_cases):
+            return column
+    return None

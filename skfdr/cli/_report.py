@@ -1,0 +1,197 @@
+"""The report: one HTML page that needs no other file."""
+
+import base64
+import io
+from collections.abc import Iterable, Sequence
+from html import escape
+
+import numpy as np
+
+from skfdr import LocalFDR
+from skfdr._optional import require
+from skfdr._version import __version__
+from skfdr.cli._analysis import Analysis, Fit
+from skfdr.cli._errors import counted
+from skfdr.cli._progress import progress_bar
+from skfdr.cli._reading import Evidence
+from skfdr.cli._summary import Facts, fit_facts, input_facts, power_of, top_rows, top_values
+from skfdr.cli._vocabulary import OUTPUT_COLUMNS
+
+TOP_ROWS = 20
+MAX_PLOTTED_GROUPS = 24
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
+       max-width: 62rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.6rem; } h3 { font-size: 1.05rem; margin: 1.6rem 0 .5rem; }
+h2 { font-size: 1.3rem; margin-top: 2.5rem; border-bottom: 1px solid #ccd3dc; }
+.verdict, .warning { padding: .7rem 1rem; border-left: 5px solid; }
+.verdict { background: #eaf3fa; border-color: #0072b2; font-size: 1.1rem; }
+.warning { background: #fdf2e3; border-color: #d55e00; }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: .25rem 1rem; }
+dt { font-weight: 600; } dd { margin: 0; }
+.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr));
+         gap: 1rem; }
+figure { margin: 0; } img { width: 100%; }
+figcaption { font-size: .9rem; color: #4c5868; }
+.scroll { overflow-x: auto; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
+th, td { padding: .25rem .8rem; border-bottom: 1px solid #e1e6ec; text-align: right; }
+th:first-child, td:first-child { text-align: left; }
+"""
+_GLOSSARY = [
+    ("z_value", "The row's evidence on the standard normal scale."),
+    ("local_fdr", "The estimated probability that this row is null, given its z-value."),
+    ("tail_fdr", "The estimated share of null rows among those at least as extreme: a q-value."),
+    ("Null", "Rows with no effect: a share p0 of all, with mean z delta and spread sigma."),
+    ("Efdr", "The mean local fdr of the nonnull rows. Near 0.2 is good power; 0.5 is poor."),
+]
+
+
+def report_html(name: str, evidence: Evidence, analysis: Analysis) -> str:
+    """The page for the input called `name`."""
+    fits = analysis.fits
+    tops = [top_rows(analysis, fit, TOP_ROWS).tolist() for fit in fits]
+    shown = _shown_columns(evidence)
+    cells = _cells(evidence, [row for top in tops for row in top], shown)
+    header = [*(evidence.table.names[column] for column in shown), "line", *OUTPUT_COLUMNS]
+    body = [_tag("h1", f"False discovery rates for {name}")]
+    body += [_tag("p", hint, "warning") for hint in evidence.hints]
+    if len(fits) > 1:
+        body += [_overview(analysis)]
+    with progress_bar("Drawing", len(fits), unit="groups") as progress:
+        for number, (fit, top) in enumerate(zip(fits, tops, strict=True)):
+            body += _findings(evidence, analysis, fit)
+            if fit.model is not None:
+                body += [_plots(fit.model)] if number < MAX_PLOTTED_GROUPS else []
+                rows = [[*cells[i], str(evidence.lines[i]), *top_values(analysis, i)] for i in top]
+                body += [_tag("h3", "Top rows"), _table(header, rows)]
+            progress.update()
+    body += [_tag("h2", "Settings"), _definitions(_settings(name, evidence, analysis))]
+    body += [_tag("h2", "Terms"), _definitions(_GLOSSARY)]
+    return "\n".join(
+        [
+            '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            _tag("title", f"skfdr: {name}"),
+            f"<style>{_STYLE}</style>\n</head>\n<body>",
+            *body,
+            "</body>\n</html>\n",
+        ]
+    )
+
+
+def _counts(analysis: Analysis, fit: Fit) -> tuple[int, int, float]:
+    """The numbers of scored rows, of discoveries, and of false discoveries to expect."""
+    fdr = analysis.local_fdr[fit.group.rows]
+    found = fdr[fdr <= analysis.settings.threshold]
+    return int(np.count_nonzero(~np.isnan(fdr))), len(found), float(found.sum())
+
+
+def _overview(analysis: Analysis) -> str:
+    rows = []
+    for fit in analysis.fits:
+        n_scored, n_found, _ = _counts(analysis, fit)
+        rows.append([fit.group.name, f"{n_scored:,}", f"{n_found:,}", str(len(fit.warnings))])
+    caption = f"{len(rows):,} groups were fitted separately."
+    if len(rows) > MAX_PLOTTED_GROUPS:
+        caption += f" The first {MAX_PLOTTED_GROUPS} have plots."
+    return _tag("p", caption) + _table(["Group", "Scored rows", "Discoveries", "Warnings"], rows)
+
+
+def _findings(evidence: Evidence, analysis: Analysis, fit: Fit) -> list[str]:
+    return [
+        *([_tag("h2", fit.group.name)] if fit.group.name else []),
+        _tag("p", _verdict(analysis, fit), "verdict"),
+        *(_tag("p", message, "warning") for message in fit.warnings),
+        _definitions(fit_facts(analysis, fit, evidence.lines)),
+    ]
+
+
+def _verdict(analysis: Analysis, fit: Fit) -> str:
+    if fit.model is None:
+        return "These rows could not be scored."
+    n_scored, n_found, n_false = _counts(analysis, fit)
+    rule = f"at most a {100 * analysis.settings.threshold:g}% chance of being a false lead"
+    if n_found:
+        expected = "Fewer than one" if n_false < 1 else f"About {n_false:,.0f}"
+        verdict = (
+            f"{n_found:,} of {counted(n_scored, 'row')} {'stands' if n_found == 1 else 'stand'} "
+            f"out from chance, each with {rule}. {expected} of them should prove false."
+        )
+    else:
+        verdict = (
+            f"None of the {counted(n_scored, 'row')} stands out from chance: no row has {rule}. "
+            "That does not show that there are no effects, only that none can be picked out."
+        )
+    caution = "Read the warnings below before you rely on this result. " if fit.warnings else ""
+    return caution + verdict
+
+
+def _plots(model: LocalFDR) -> str:
+    figures = require("matplotlib.figure", "cli")
+    from skfdr import display  # Late, so that a run with no report does not wait for it.
+
+    plots = {
+        display.HistogramDisplay: "The z-values. The null should follow the central peak.",
+        display.FDRDisplay: "The chance of a false lead, at each z-value.",
+        display.NullQQDisplay: "Null rows lie on the line, and real effects bend away from it.",
+    }
+    if power_of(model).has_signal:
+        plots[display.PowerDisplay] = "The share of real effects that each threshold finds."
+    parts = []
+    for kind, caption in plots.items():
+        figure = figures.Figure(figsize=(5.6, 4), layout="constrained")
+        kind.from_estimator(model, ax=figure.subplots())
+        image = io.BytesIO()
+        figure.savefig(image, format="png", dpi=140, metadata={"Software": None})
+        source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
+        picture = f'<img alt="{escape(caption)}" src="{source}">'
+        parts.append(f"<figure>{picture}{_tag('figcaption', caption)}</figure>")
+    return f'<div class="plots">{"".join(parts)}</div>'
+
+
+def _shown_columns(evidence: Evidence) -> list[int]:
+    used = sorted(evidence.columns.positions.values())
+    return used if evidence.identifier is None else [evidence.identifier, *used]
+
+
+def _cells(evidence: Evidence, rows: list[int], columns: list[int]) -> dict[int, list[str]]:
+    """The input's cells in these rows and columns."""
+    wanted = dict(zip(evidence.lines[rows].tolist(), rows, strict=True))
+    cells = {}
+    for block in evidence.table.blocks():
+        for i in np.flatnonzero(np.isin(block.lines, list(wanted))):
+            cells[wanted[block.lines[i]]] = block.cells[i, columns].tolist()
+        if len(cells) == len(wanted):
+            break
+    return cells
+
+
+def _settings(name: str, evidence: Evidence, analysis: Analysis) -> Facts:
+    return [
+        *input_facts(name, evidence),
+        ("Columns", ", ".join(map(evidence.table.label, evidence.columns.positions.values()))),
+        ("--null", analysis.settings.null),
+        ("--threshold", f"{analysis.settings.threshold:g}"),
+        ("Software", f"skfdr {__version__}"),
+        ("Method", "B. Efron, Size, power and false discovery rates, Ann. Statist. 35(4), 2007"),
+    ]
+
+
+def _tag(name: str, text: str, style: str = "") -> str:
+    """An element that holds text. All text reaches the page through here, and so is escaped."""
+    attribute = f' class="{style}"' if style else ""
+    return f"<{name}{attribute}>{escape(text)}</{name}>"
+
+
+def _definitions(facts: Facts) -> str:
+    return f"<dl>{''.join(_tag('dt', term) + _tag('dd', text) for term, text in facts)}</dl>"
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    def line(kind: str, cells: Sequence[str]) -> str:
+        return f"<tr>{''.join(_tag(kind, cell) for cell in cells)}</tr>"
+
+    lines = "\n".join([line("th", header), *(line("td", row) for row in rows)])
+    return f'<div class="scroll"><table>{lines}</table></div>'

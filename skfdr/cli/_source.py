@@ -1,0 +1,155 @@
+"""From a path or standard input to text that can be read more than once."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import stat
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+from skfdr.cli._errors import CommandError
+
+MAX_BYTES = 20 * 10**9
+MAX_ROWS = 100 * 10**6
+MAX_LINE_BYTES = 16 * 2**20
+
+_PIECE_BYTES = 2**20
+_DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_UNREADABLE = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file: save it as .xlsx or .csv",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard: pipe it in, as in 'zstd -dc FILE | skfdr'",
+    b"%PDF": "a PDF document: give the table as a text or .xlsx file",
+}
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_GUESSED_ENCODINGS = ("cp1252", "latin-1")
+
+
+@dataclass(frozen=True)
+class TextFile:
+    """A file that is known to be text within the size limit, compressed or not."""
+
+    path: Path
+    encoding: str
+    n_lines: int
+    has_quotes: bool
+    encoding_is_guess: bool = False
+
+    def open(self) -> IO[str]:
+        """The text from its start, with every kind of line end read as a newline."""
+        return io.TextIOWrapper(_open_bytes(self.path), encoding=self.encoding)
+
+
+def rereadable(name: str, scratch: Path) -> Path:
+    """The input as a regular file: itself, or a copy in `scratch` of what a pipe delivers."""
+    if name == "-":
+        return _spool(sys.stdin.buffer, scratch)
+    path = Path(name)
+    status = path.stat()
+    if stat.S_ISREG(status.st_mode):
+        check_size(status.st_size)
+        return path
+    with path.open("rb") as stream:
+        return _spool(stream, scratch)
+
+
+def check_size(n_bytes: int, n_lines: int = 0) -> None:
+    """Refuse an input beyond the size limit."""
+    if n_bytes > MAX_BYTES or n_lines > MAX_ROWS:
+        raise CommandError(
+            f"the input is beyond the limit of {MAX_BYTES / 1e9:g} GB of text or {MAX_ROWS:,} "
+            "lines: keep only the columns needed, or fit in Python with LocalFDR.partial_fit"
+        )
+
+
+def survey(path: Path, encoding: str | None = None) -> TextFile:
+    """Read the file through, to find its encoding and length and to check that it is sound."""
+    try:
+        with _open_bytes(path) as stream:
+            start = stream.read(4096)
+        for magic, kind in _UNREADABLE.items():
+            if start.startswith(magic):
+                raise CommandError(f"the input is {kind}")
+        candidates = _candidate_encodings(start, encoding)
+        for candidate in candidates:
+            try:
+                n_lines, has_quotes = _scan(path, candidate)
+            except UnicodeError:
+                continue
+            is_guess = candidate != candidates[0]
+            return TextFile(path, candidate, n_lines, has_quotes, encoding_is_guess=is_guess)
+    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
+        raise CommandError(
+            f"the compressed input is damaged or cut short ({error}): fetch or write it again"
+        ) from error
+    raise CommandError(f"the input is not {candidates[0]} text: name its encoding with --encoding")
+
+
+def _spool(stream: IO[bytes], scratch: Path) -> Path:
+    path = scratch / "input"
+    with path.open("wb") as copy:
+        for piece in _pieces(stream):
+            copy.write(piece)
+    return path
+
+
+def _pieces(stream: IO[bytes]) -> Iterator[bytes]:
+    n_bytes = n_lines = 0
+    while piece := stream.read(_PIECE_BYTES):
+        n_bytes += len(piece)
+        n_lines += piece.count(b"\n")
+        check_size(n_bytes, n_lines)
+        yield piece
+
+
+def _open_bytes(path: Path) -> Any:
+    with path.open("rb") as stream:
+        start = stream.read(8)
+    for magic, decompress in _DECOMPRESSORS.items():
+        if start.startswith(magic):
+            return decompress(path, "rb")
+    return path.open("rb")
+
+
+def _candidate_encodings(start: bytes, named: str | None) -> tuple[str, ...]:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if start.startswith(mark):
+            return (encoding,)
+    if named is not None and not start.startswith(codecs.BOM_UTF8):
+        return (named,)
+    # Unmarked UTF-16 shows as a zero in every second byte.
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if start[offset::2].count(0) > len(start) / 4 > start[1 - offset :: 2].count(0):
+            return (encoding,)
+    return ("utf-8-sig", *_GUESSED_ENCODINGS)
+
+
+def _scan(path: Path, encoding: str) -> tuple[int, bool]:
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), translate=True)
+    n_lines = line_bytes = 0
+    has_quotes = False
+    with _open_bytes(path) as stream:
+        for piece in _pieces(stream):
+            text = decoder.decode(piece)
+            line_bytes = 0 if "\n" in text else line_bytes + len(piece)
+            if "\0" in text or line_bytes > MAX_LINE_BYTES:
+                raise CommandError("the input is not a table: give a text or .xlsx file")
+            n_lines += text.count("\n")
+            has_quotes = has_quotes or '"' in text
+    decoder.decode(b"", final=True)
+    return n_lines, has_quotes

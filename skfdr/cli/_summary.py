@@ -1,0 +1,116 @@
+"""The outcome in words, for the terminal and for the report."""
+
+import warnings
+from collections.abc import Iterable
+from typing import cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from skfdr import LocalFDR, Power
+from skfdr.cli._analysis import Analysis, Fit
+from skfdr.cli._errors import counted, one_line
+from skfdr.cli._reading import Evidence
+from skfdr.cli._vocabulary import OUTPUT_COLUMNS
+from skfdr.cli._writing import kept_names
+from skfdr.exceptions import NoSignalWarning
+
+Facts = list[tuple[str, str]]
+_LISTED_LINES = 3
+
+
+def input_facts(name: str, evidence: Evidence) -> Facts:
+    """What was read, and how."""
+    table = evidence.table
+    notes = [counted(len(evidence.lines), "row"), *table.notes(), *evidence.notes]
+    facts = [("Input", f"{name}: {', '.join(notes)}")]
+    renamed = [
+        f"{old} as {new}"
+        for old, new in zip(table.names, kept_names(table.names), strict=True)
+        if old != new
+    ]
+    if renamed:
+        ours = ", ".join(OUTPUT_COLUMNS)
+        facts.append(("Renamed", f"the input's {', '.join(renamed)}; {ours} are from this run"))
+    return facts
+
+
+def fit_facts(analysis: Analysis, fit: Fit, lines: NDArray[np.int64] | None = None) -> Facts:
+    """The source of a group's z-values, its null, its discoveries and its power."""
+    if fit.model is None:
+        return []
+    z, fdr = analysis.z[fit.group.rows], analysis.local_fdr[fit.group.rows]
+    facts = [("z-values", fit.method)]
+    if lines is not None and (unscored := lines[fit.group.rows][np.isnan(z)]).size:
+        listed = ", ".join(map(str, unscored[:_LISTED_LINES]))
+        where = f"line {listed}" if unscored.size == 1 else f"lines {listed}"
+        more = ", ..." if unscored.size > _LISTED_LINES else ""
+        facts.append(("Unscored", f"{counted(unscored.size, 'row')} with no value ({where}{more})"))
+    null, settings = fit.model.null_, analysis.settings
+    found = fdr <= settings.threshold
+    discoveries = (
+        f"{found.sum():,} of {np.count_nonzero(~np.isnan(z)):,} "
+        f"at local fdr <= {settings.threshold:g}"
+    )
+    if found.any():
+        if fit.tail == "two-sided":
+            n_left = np.count_nonzero(z[found] < null.delta_)
+            discoveries += f" ({n_left:,} left, {found.sum() - n_left:,} right)"
+        discoveries += f"; expected to be false: {fdr[found].sum():,.1f}"
+    delta = round(null.delta_, 3) + 0.0  # Never -0.000.
+    estimates = f"delta = {delta:.3f}, sigma = {null.sigma_:.3f}, p0 = {null.p0_:.3f}"
+    return [
+        *facts,
+        ("Null", f"{estimates} (--null {settings.null})"),
+        ("Discoveries", discoveries),
+        ("Power", _power(fit.model, settings.threshold)),
+    ]
+
+
+def power_of(model: LocalFDR) -> Power:
+    """The power diagnostics. That there is no signal is a result here, and no warning."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NoSignalWarning)
+        return cast(Power, model.power())
+
+
+def _power(model: LocalFDR, threshold: float) -> str:
+    power = power_of(model)
+    if not power.has_signal:
+        return "undefined, as no nonnull cases are estimated"
+    return (
+        f"Efdr = {power.efdr:.2f}; about {power.cdf(threshold):.0%} of the nonnull cases "
+        "are among the discoveries"
+    )
+
+
+def top_rows(analysis: Analysis, fit: Fit, limit: int) -> NDArray[np.intp]:
+    """The group's strongest rows, strongest first."""
+    if fit.model is None:
+        return np.empty(0, dtype=np.intp)
+    rows = np.arange(len(analysis.z))[fit.group.rows]
+    rows = rows[~np.isnan(analysis.local_fdr[rows])]
+    if len(rows) > limit:
+        fdr = analysis.local_fdr[rows]
+        rows = rows[fdr <= np.partition(fdr, limit)[limit]]
+    distance = analysis.z[rows] - fit.model.null_.delta_
+    strength = distance if fit.tail == "right" else np.abs(distance)
+    return rows[np.lexsort((-strength, analysis.local_fdr[rows]))[:limit]]
+
+
+def top_values(analysis: Analysis, row: int) -> list[str]:
+    """A row's three results, rounded for reading."""
+    rates = analysis.local_fdr[row], analysis.tail_fdr[row]
+    return [f"{analysis.z[row]:.2f}", *(f"{rate:.2g}" for rate in rates)]
+
+
+def as_text(facts: Iterable[tuple[str, str]]) -> str:
+    """One aligned line for each fact."""
+    return "\n".join(f"{label + ':':<13}{one_line(text)}" for label, text in facts)
+
+
+def fit_text(analysis: Analysis, fit: Fit, lines: NDArray[np.int64] | None = None) -> str:
+    """A group's facts and warnings, for the terminal."""
+    heading = [("Group", fit.group.name)] if fit.group.name else []
+    cautions = [("Warning", message) for message in fit.warnings]
+    return "\n" * len(heading) + as_text([*heading, *fit_facts(analysis, fit, lines), *cautions])

@@ -1,0 +1,88 @@
+"""What the tools call their columns.
+
+Names are compared by their `key`, so that `P.Value`, `p_value` and `P-value` are one name.
+"""
+
+import re
+
+OUTPUT_COLUMNS = ("z_value", "local_fdr", "tail_fdr")
+SUPERSEDED = "_input"
+
+Z = ("z", "zscore", "zscores", "zstat", "zstatistic", "zvalue", "zvalues", "zval")
+T = ("t", "tvalue", "tval", "tstat", "tstatistic", "tscore", "modt")
+# A z, a t or a chi-square, depending on the tool and its options: the p-values tell which.
+STATISTIC = ("stat", "statistic", "scores", "zorfstat", "torfstat", "chisq", "lr")
+DF = ("df", "dftotal", "dof", "degreesoffreedom")
+P = ("p", "pvalue", "pvalues", "pval", "pvals", "rawp", "praw", "punadj", "unadj", "prt", "prz")
+LOG10_P = tuple(
+    f"{minus}log10{p}"
+    for minus in ("", "neg", "m", "minus", "negative")
+    for p in ("p", "pval", "pvalue")
+)
+# METAL's log(P) is to base 10. Elsewhere the base of that name is anyone's guess.
+METAL_LOG_P = "logp"
+FOLD_CHANGE = (
+    *("log2foldchange", "logfc", "log2fc", "logfoldchanges", "logfoldchange"),
+    *("avglog2fc", "avglogfc", "lfc", "log2ratio"),
+)
+DIFFERENCE = (*FOLD_CHANGE, "beta", "effect", "estimate", "coef", "effectsize", "logor")
+RATIO = ("or", "oddsratio", "hazardratio", "hr", "rr", "riskratio", "foldchange", "fc", "ratio")
+EFFECT = (*DIFFERENCE, *RATIO)
+# DESeq2's lfcSE is left out: after lfcShrink, its ratio to the fold change is no test statistic.
+STANDARD_ERROR = ("se", "stderr", "stderror", "standarderror", "sebeta", "logorse")
+NUMERIC = frozenset(
+    (*Z, *T, *STATISTIC, *DF, *P, *LOG10_P, METAL_LOG_P, *EFFECT, *STANDARD_ERROR, "basemean")
+)
+
+IDENTIFIER = (
+    *("symbol", "genesymbol", "genename", "gene", "genes", "geneid", "names", "protein"),
+    *("snp", "rsid", "markername", "variantid", "id", "acc", "accession", "feature", "name"),
+)
+CONTRAST = (
+    *("label", "contrast", "comparison", "group", "cluster", "celltype", "condition", "term"),
+    *("test", "trait", "phenotype", "tissue", "study"),
+)
+
+_ADJUSTED = re.compile(
+    r"(?<!un)adj|(?<!un)correct|fdr|fwer|bonf|holm|sidak|hochberg|benjamini"
+    r"|(^| )(bh|q|qvals?|qvalues?|svalue)( |$)"
+)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.casefold())
+
+
+def key(name: str) -> str:
+    """The name without case, spaces or punctuation."""
+    return "".join(_words(name))
+
+
+def tag(name: str, stems: tuple[str, ...]) -> str | None:
+    """What `name` adds before or after one of `stems`, or None if it holds none of them.
+
+    >>> tag("PValue_low_med", P), tag("P.Value", P), tag("AveExpr", P)
+    ('lowmed', '', None)
+    """
+    words = _words(name)
+    for size in range(len(words), 0, -1):
+        if "".join(words[:size]) in stems:
+            return "".join(words[size:])
+        if "".join(words[-size:]) in stems:
+            return "".join(words[:-size])
+    return None
+
+
+def is_adjusted(name: str) -> bool:
+    """Whether the name speaks of a correction for multiple testing."""
+    return _ADJUSTED.search(" ".join(_words(name))) is not None
+
+
+def is_statistic(name: str) -> bool:
+    """Whether the name is that of a statistic, a p-value or an effect."""
+    return key(name) in NUMERIC or tag(name, ("pvalue", "pval", *FOLD_CHANGE)) is not None
+
+
+def is_output(name: str) -> bool:
+    """Whether an earlier run wrote this column, or renamed it to make room."""
+    return name.strip().casefold().replace(SUPERSEDED, "") in OUTPUT_COLUMNS

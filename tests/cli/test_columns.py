@@ -1,0 +1,228 @@
+"""Each tool's table is built from known z-values, which the command must recover."""
+
+import mpmath
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+
+def deseq2(s, **columns):
+    base = {"": s.genes, "baseMean": 50.5, "log2FoldChange": s.effect, "lfcSE": 2 * s.se[::-1]}
+    return {**base, **columns, "pvalue": s.p, "padj": s.adjusted}
+
+
+def edger(s, **columns):
+    return {"": s.genes, **columns, "logCPM": 3.5, "PValue": s.p, "FDR": s.adjusted}
+
+
+def plink(s, **columns):
+    return {"CHR": 1, "SNP": s.genes, "BP": range(s.n), "A1": "T", **columns}
+
+
+def plink2(s, **columns):
+    return {"#CHROM": 1, "ID": s.genes, "A1": "T", "TEST": "ADD", "OBS_CT": 12, **columns}
+
+
+def ssf(s, **columns):
+    return {"chromosome": 1, "effect_allele": "A", "effect_allele_frequency": s.se, **columns}
+
+
+def scanpy(s, scores):
+    # Its fold changes come from means, and need not have the sign of a rank test.
+    effects = {"logfoldchanges": s.effect + 0.1, "pvals": s.p, "pvals_adj": s.adjusted}
+    return {"names": s.genes, "scores": scores, **effects}
+
+
+SIGNED = {
+    "DESeq2 Wald": lambda s: deseq2(s, stat=s.z),
+    "DESeq2 LRT on 1 df": lambda s: deseq2(s, stat=s.z**2),
+    "DESeq2 with useT": lambda s: deseq2(s, stat=s.t(40)),
+    "DESeq2 lfcShrink": deseq2,
+    "DESeq2 without pvalue": lambda s: {"lfcSE": s.se, "stat": s.z, "padj": s.adjusted},
+    "limma": lambda s: {"t": s.t(5), "P.Value": s.p, "adj.P.Val": s.adjusted, "B": -s.z},
+    "edgeR exactTest": lambda s: edger(s, logFC=s.effect),
+    "edgeR LRT": lambda s: edger(s, logFC=s.effect, LR=s.z**2),
+    "edgeR QLF": lambda s: edger(s, logFC=s.effect, F=s.t(9) ** 2),
+    "scanpy wilcoxon": lambda s: scanpy(s, s.z),
+    "scanpy t-test": lambda s: scanpy(s, s.t(150)),
+    "Seurat": lambda s: {"p_val": s.p, "avg_log2FC": s.effect, "p_val_adj": s.adjusted},
+    "MSstats": lambda s: {"Tvalue": s.t(6 + np.arange(s.n) % 3), "DF": 6 + np.arange(s.n) % 3},
+    "MSstatsTMT": lambda s: {"log2FC": s.effect, "SE": 1, "DF": 7.5, "pvalue": s.p},
+    "PLINK assoc": lambda s: plink(s, CHISQ=s.z**2, P=s.p, OR=np.exp(s.effect)),
+    "PLINK qassoc": lambda s: plink(s, BETA=s.effect, SE=s.se, T=s.t(30), P=s.p),
+    "PLINK linear": lambda s: plink(s, TEST="ADD", BETA=s.effect, STAT=s.t(30), P=s.p),
+    "PLINK logistic": lambda s: plink(s, TEST="ADD", OR=np.exp(s.effect), STAT=s.z, P=s.p),
+    "PLINK 2 linear": lambda s: plink2(s, BETA=s.effect, T_STAT=s.t(10), LOG10_P=-np.log10(s.p)),
+    "PLINK 2 logistic": lambda s: plink2(s, OR=np.exp(s.effect), Z_STAT=s.z, P=s.p, ERRCODE="."),
+    "METAL by sample size": lambda s: {"Zscore": s.z, "P-value": s.p, "HetPVal": s.p[::-1]},
+    "METAL by standard error": lambda s: {
+        **{"MarkerName": s.genes, "Effect": s.effect.round(4), "StdErr": s.se, "P-value": s.p},
+        **{"Direction": "+-", "HetChiSq": 2.5, "HetDf": 1, "HetPVal": s.p[::-1]},
+    },
+    "METAL with log(P)": lambda s: {"MarkerName": s.genes, "Effect": s.z, "log(P)": np.log10(s.p)},
+    "GWAS-SSF beta": lambda s: ssf(s, beta=s.effect, standard_error=s.se, p_value=s.p),
+    "GWAS-SSF odds ratio": lambda s: ssf(s, beta="#NA", odds_ratio=np.exp(s.effect), p_value=s.p),
+    "GWAS-SSF hazard ratio": lambda s: ssf(
+        s, hazard_ratio=np.exp(s.effect), neg_log_10_p_value=-np.log10(s.p)
+    ),
+    "estimate and error": lambda s: {"id": s.genes, "beta": s.effect, "se": s.se},
+    "odds ratio and error": lambda s: {"OR": np.exp(s.effect), "LOG(OR)_SE": s.se},
+    "one named contrast": lambda s: {"logFC_A": s.effect, "PValue_A": s.p, "FDR_A": s.adjusted},
+    "volcano plot": lambda s: {**deseq2(s), "-log10(p)": -np.log10(s.adjusted)},
+    "signed fold change": lambda s: {"FC": np.sign(s.z) * np.exp(abs(s.effect)), "p": s.p},
+    "absolute z": lambda s: {"Z": np.abs(s.z), "beta": s.effect, "P": s.p},
+    "bare column": lambda s: {"score": s.z},
+    "pandas' nameless Series": lambda s: {"": range(s.n), "0": s.z},
+    "R's numbered vector": lambda s: {"": range(1, s.n + 1), "x": s.z},
+}
+UNSIGNED = {
+    "DESeq2 LRT on 2 df": lambda s: deseq2(s, stat=stats.chi2.isf(s.p, 2)),
+    "limma F": lambda s: {"B.A": s.effect, "F": stats.f.isf(s.p, 2, 9), "P.Value": s.p},
+    "edgeR, two coefficients": lambda s: edger(s, **{"logFC.B": s.effect, "logFC.C": -s.effect}),
+    "risk alleles only": lambda s: {"OR": np.exp(np.abs(s.effect)), "P": s.p},
+    "one-sided test": lambda s: deseq2(s, stat=-s.unsigned_z),
+    "bare p-values": lambda s: {"x": s.p},
+    "bare log p-values": lambda s: {"-log10(p)": -np.log10(s.p)},
+}
+
+
+@pytest.mark.parametrize("tool", SIGNED)
+def test_signed_tables_give_the_true_z(score, study, tool):
+    assert_allclose(score(SIGNED[tool](study)).z, study.z, atol=1e-6)
+
+
+@pytest.mark.parametrize("tool", UNSIGNED)
+def test_unsigned_tables_have_discoveries_only_at_small_p(score, study, tool):
+    outcome = score(UNSIGNED[tool](study))
+    assert_allclose(outcome.z, study.unsigned_z, atol=1e-6)
+    assert "unsigned" in outcome.err
+    fdr = outcome.numbers("local_fdr")
+    assert fdr[study.p < 1e-6].max() < 0.2 < fdr[study.p > 0.1].min()
+
+
+def test_a_likelihood_ratio_just_below_zero_is_no_sign(score, study):
+    table = pd.DataFrame(deseq2(study, stat=study.z**2))
+    table.loc[0, ["stat", "pvalue"]] = -0.02, 1
+    assert_allclose(score(table).z, [0, *study.z[1:]], atol=1e-6)
+    assert "candidates" in score(table.drop(columns="pvalue")).error
+
+
+def test_p_of_one_is_no_discovery(score, study):
+    outcome = score({"p": [*study.p, 1, 1 - 1e-12]})
+    assert outcome.numbers("local_fdr")[-2:].min() > 0.8
+    assert outcome.numbers("tail_fdr")[-2:].min() > 0.8
+
+
+def test_zero_and_tiny_p_rank_first(score, study):
+    p = ["0", "1e-500", "1E-400", "3e-320", *study.p[4:]]
+    outcome = score({"logFC": [-1, 1, -1, 1, *study.effect[4:]], "PValue": p})
+    assert outcome.z[0] == -np.inf
+    for z, text in zip(outcome.z[1:4], p[1:4], strict=True):
+        ratio = mpmath.erfc(abs(z) / mpmath.sqrt(2)) / mpmath.mpf(text)
+        assert float(ratio) == pytest.approx(1, abs=1e-5)
+    fdr = outcome.numbers("local_fdr")
+    assert fdr[:4].max() <= fdr[4:].min()
+    assert outcome.text("PValue")[:4] == p[:4]
+    assert "rounded" not in outcome.err
+
+
+def test_p_rounded_to_zero_is_pointed_out(score, study):
+    assert "rounded to 0" in score({"beta": study.effect, "p": study.p.round(3)}).err
+
+
+def test_a_withheld_p_value_leaves_the_row_unscored(score, study):
+    table = pd.DataFrame(deseq2(study, stat=study.z))
+    table.loc[4, "pvalue"] = np.nan
+    outcome = score(table)
+    assert np.flatnonzero(np.isnan(outcome.numbers("local_fdr"))).tolist() == [4]
+    assert "withheld in 1 row" in outcome.err
+    assert "(line 6)" in outcome.err
+    assert_allclose(score(table, "--z", "stat").z, study.z)
+
+
+def test_msstats_proteins_missing_from_one_condition_are_unscored(score, study):
+    table = pd.DataFrame({"log2FC": study.effect, "Tvalue": study.t(6), "DF": 6.0})
+    table = table.assign(pvalue=study.p, **{"adj.pvalue": study.adjusted})
+    table.iloc[:2] = [[-np.inf, np.nan, np.nan, np.nan, 0], [1, 5, 0, np.nan, np.nan]]
+    assert_allclose(score(table).z, [np.nan, np.nan, *study.z[2:]], atol=1e-6)
+
+
+def test_plink_alleles_missing_from_one_group_keep_their_direction(score, study):
+    table = pd.DataFrame(plink(study, F_A=0.3, F_U=0.3, P=study.p, OR=np.exp(study.effect)))
+    table.loc[:1, ["F_A", "F_U", "OR"]] = [[0.1, 0, np.nan], [0, 0.1, 0]]
+    assert_allclose(score(table).z, study.z, atol=1e-6)
+
+
+def test_a_p_value_without_a_direction_is_reported(score, study):
+    outcome = score({"beta": [np.nan, *study.effect[1:]], "p": study.p})
+    assert np.isnan(outcome.z[0])
+    assert "1 row with a p-value but no direction" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("--z A", "z"),
+        ("--z 2", "z"),
+        ("--t b --df 7", "z"),
+        ("--t b --df n", "z"),
+        ("--p c --sign a", "z"),
+        ("--p c --sign odds", "z"),
+        ("--p c --sign word", "z"),
+        ("--p c --sign symbol", "z"),
+        ("--p c", "unsigned_z"),
+    ],
+)
+def test_flags_choose_columns(score, study, flags, expected):
+    table = {"z": study.z[::-1], "a": study.z, "b": study.t(7), "n": 7, "c": study.p}
+    table |= {"odds": np.exp(study.effect), "word": np.where(study.z > 0, "Up", "down")}
+    table |= {"symbol": np.where(study.z > 0, "+", "-")}
+    assert_allclose(score(table, *flags.split()).z, getattr(study, expected), atol=1e-6)
+
+
+def test_one_flag_is_completed_by_recognition(score, study, limma):
+    assert_allclose(score(limma, "--t", "t").z, study.z, atol=1e-6)
+    assert_allclose(score(limma[["gene", "t"]], "--df", "8").z, study.z, atol=1e-6)
+    assert_allclose(score(limma.assign(a=-study.z), "--sign", "a").z, -study.z, atol=1e-6)
+    assert "add --sign 'logFC'" in score(limma, "--p", "P.Value").err
+
+
+@pytest.mark.parametrize("name", ["padj", "adj.P.Val", "FDR", "pvals_adj", "q_value", "p_holm"])
+def test_adjusted_p_is_never_taken_for_raw(score, study, name):
+    table = {"gene": study.genes, "logFC": study.effect, name: study.adjusted}
+    assert "adjusted" in score(table).error
+    assert "adjusted" in score(table, "--p", name).error
+    assert "adjusted" in score({name: study.adjusted}).error
+
+
+REFUSED = {
+    "'PValue_A', 'PValue_B'": lambda s: {
+        f"{name}_{contrast}": values
+        for contrast in "AB"
+        for name, values in (("logFC", s.effect), ("PValue", s.p))
+    },
+    "'z', 'Z-score'": lambda s: {"z": s.z, "Z-score": -s.z},
+    "'logFC', 'beta'": lambda s: {"logFC": s.effect, "beta": -s.effect, "p": s.p},
+    "not from the same test": lambda s: {"zscore": s.z[::-1], "pvalue": s.p},
+    "add --df": lambda s: {"gene": s.genes, "t": s.t(4)},
+    "candidates are 'scores'": lambda s: {"names": s.genes, "scores": s.effect},
+    "candidates are 'logFC'": lambda s: {"logFC": s.effect},
+    "candidates are 'HWE_P'": lambda s: {"SNP": s.genes, "MAF": s.se, "HWE_P": s.p},
+    "'svalue'": lambda s: {"log2FoldChange": s.effect, "lfcSE": s.se, "svalue": s.adjusted},
+}
+
+
+@pytest.mark.parametrize("message", REFUSED)
+def test_a_doubtful_choice_stops_the_run(score, study, message):
+    assert message in score(REFUSED[message](study)).error
+
+
+def test_columns_of_one_name_are_chosen_by_number(score, study):
+    table = pd.DataFrame(np.c_[study.z, -study.z], columns=["z", "z"])
+    assert "'z' (column 1), 'z' (column 2)" in score(table).error
+    assert "number" in score(table, "--z", "z").error
+    outcome = score(table, "--z", "2")
+    assert outcome.rows[0][:2] == ["z", "z"]
+    assert_allclose(outcome.z, -study.z)

@@ -1,0 +1,106 @@
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from skfdr import CentralMatchingNull, LocalFDR, TailFDR, TheoreticalNull, TruncatedNormalNull
+from skfdr.cli import _progress
+
+NULLS = {
+    "auto": None,
+    "theoretical": TheoreticalNull(),
+    "central-matching": CentralMatchingNull(),
+    "truncated-normal": TruncatedNormalNull(),
+}
+
+
+@pytest.mark.parametrize("null", NULLS)
+def test_the_rates_and_the_summary_are_those_of_the_estimators(score, null):
+    z = np.random.default_rng(0).normal(0.1, 1.1, size=3000) + 4 * (np.arange(3000) < 150)
+    outcome = score({"z": z}, "--null", null, "--threshold", "0.05")
+    model = LocalFDR(null=NULLS[null]).fit(z)
+    fdr = model.transform(z)
+    assert_allclose(outcome.numbers("local_fdr"), fdr, rtol=1e-9)
+    assert_allclose(outcome.numbers("tail_fdr"), TailFDR(null=NULLS[null]).fit_transform(z))
+    assert f"sigma = {model.null_.sigma_:.3f}" in outcome.err
+    assert f"{np.sum(fdr <= 0.05)} of 3,000 at local fdr <= 0.05" in outcome.err
+    assert f"Efdr = {model.power().efdr:.2f}" in outcome.err
+    labels = [line.partition(":")[0] for line in outcome.err.splitlines()]
+    assert labels[:5] == ["Input", "z-values", "Null", "Discoveries", "Power"]
+
+
+def test_a_warning_is_shown_once_and_is_no_failure(score, study):
+    outcome = score({"z": study.z[-30:]})
+    assert len(outcome.z) == 30
+    assert outcome.err.count("Warning:") == 1
+
+
+def test_long_steps_show_progress(score, limma, monkeypatch):
+    assert "Reading" not in score(limma).err
+    monkeypatch.setattr(_progress, "DELAY_SECONDS", 0)
+    assert re.search(r"Reading: 100%.*Writing: 100%", score(limma).err, re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "message"),
+    [
+        ("--threshold 20", 2, "between 0 and 1"),
+        ("--threshold nan", 2, "between 0 and 1"),
+        ("--null best", 2, "theoretical"),
+        ("--z t --p P.Value", 2, "do not go together"),
+        ("--encoding rot13", 2, "not an encoding"),
+        ("--thresh 0.1", 2, "unrecognized"),
+        ("--demo", 2, "its own data"),
+        ("--df 0", 1, "must be positive"),
+        ("--z zed", 1, "no column 'zed'; the table has 'logFC', 't', 'P.Value', 'gene'"),
+        ("--z gene", 1, "line 2, column 'gene': 'g0' is not a number"),
+        ("--sheet one", 1, "workbooks"),
+    ],
+)
+def test_a_mistake_in_the_flags_is_one_line(score, limma, flags, status, message):
+    outcome = score(limma, *flags.split())
+    assert outcome.status == status
+    assert message in outcome.error
+
+
+def test_a_missing_file_or_extra_is_named(run, score, limma, tmp_path, monkeypatch):
+    assert "absent.csv: No such file" in run(tmp_path / "absent.csv").error
+    content = limma.to_csv()
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    assert "'cli' extra" in score(content).error
+
+
+def test_a_closed_pipe_ends_the_run_quietly(tmp_path):
+    np.savetxt(tmp_path / "z.txt", np.random.default_rng(0).normal(size=50_000))
+    command = [sys.executable, "-m", "skfdr", tmp_path / "z.txt"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout.readline() == b"value\tz_value\tlocal_fdr\ttail_fdr\n"
+        process.stdout.close()
+        errors = process.stderr.read().decode()
+    assert process.returncode == 141
+    assert "Discoveries" in errors
+    assert not re.search("error|pipe|exception", errors, re.IGNORECASE)
+
+
+def test_the_demo_needs_no_extra():
+    program = """
+import runpy, sys
+
+class Absent:
+    def find_spec(self, name, path, target):
+        if name in ("pandas", "matplotlib", "openpyxl", "tqdm", "pyarrow"):
+            raise ModuleNotFoundError(name)
+
+sys.meta_path.insert(0, Absent())
+runpy.run_module("skfdr", run_name="__main__")
+"""
+    done = subprocess.run([sys.executable, "-c", program, "--demo"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert float(re.search(r"sigma = ([\d.]+)", done.stdout)[1]) == pytest.approx(1, abs=0.1)
+    n_found = int(re.search(r"Discoveries: (\d+)", done.stdout)[1])
+    n_false = int(re.search(r"Truth: +(\d+)", done.stdout)[1])
+    assert n_false < 0.2 * n_found
+    assert len(re.findall(r"gene_\d+ .* differs", done.stdout)) == 10
