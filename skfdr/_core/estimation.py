@@ -169,7 +169,7 @@ def _zero_interval(fit: TwoGroupsFit) -> tuple[float, float]:
 
 _NOT_NORMAL = Notice(
     NonNormalCenterWarning,
-    "The centre of the histogram is not normal: it is flat, lopsided, spiked or has two peaks, so "
+    "The centre of the histogram is not normal: it is flat, spiked, lopsided, coarsely rounded or has two peaks, so "
     "no null can be estimated from it. A wide stand-in is used, and only far outliers can be "
     "discoveries. Look at the histogram: groups of cases may need fitting separately, or the "
     "statistics may not be z-values. To trust N(0, 1) instead, pass null=TheoreticalNull().",

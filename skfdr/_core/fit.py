@@ -142,9 +142,9 @@ class Fitter:
         trusted = sample.finite.n >= LEAST_CASES
         if not trusted:
             notices += _too_few(sample, recipe)
-        elif recipe.null is not None and (suspect := suspect_input(sample)):
+        if recipe.null is not None and (suspect := suspect_input(sample)):
             notices.append(suspect)
-            trusted = recipe.explicit
+            trusted = trusted and recipe.explicit
         estimation = self._estimations.setdefault(
             (sample is self._raw, trusted), Estimation(sample, trusted)
         )

@@ -31,9 +31,14 @@ class Mixture:
     log_total = 0.0
 
     @property
+    def heights(self) -> Array:
+        """Each component's density at the null's centre, as a multiple of the null's."""
+        return np.exp(-0.5 * (self.means / self.sds) ** 2) / self.sds
+
+    @property
     def p0(self) -> float:
         """f / f0 at the null's centre: the zero assumption counts every case there as null."""
-        return float(self.weights @ (np.exp(-0.5 * (self.means / self.sds) ** 2) / self.sds))
+        return float(self.weights @ self.heights)
 
     def _distances(self, u: Array) -> Array:
         return (u[:, None] - self.means) / self.sds

@@ -81,6 +81,8 @@ def infinite_pile(sample: Sample) -> list[Notice]:
 def suspect_input(sample: Sample) -> Notice | None:
     """Signs that the values are not the z of all the cases."""
     finite = sample.finite
+    if finite.n < 20:  # any pattern could be chance
+        return None
     least, greatest = finite.low[0], finite.high[-1]
     center, scale = sample.center_and_scale
     gap = np.abs(finite.low[max(finite.low.searchsorted(0) - 1, 0) :][:2]).min()

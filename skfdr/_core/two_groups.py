@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, ndtr
 
 from .density import misfits
 from .mixture import Mixture
@@ -22,7 +22,9 @@ _OUTER = 6 * 1.15 ** np.arange(1, 21)
 _NODES = np.concatenate([-_OUTER[::-1], np.arange(-6, 6 + _STEP / 2, _STEP), _OUTER])
 _BLUR = _STEP**2 / 6  # the variance that sharing a case between two nodes adds
 _TYPICAL_N = 5000
-_LEAST_P0 = 0.6  # below it, a peak that the fit calls null is as likely one of two clusters
+_LEAST_NULL = (
+    0.6  # with a smaller share, a peak unlike N(0, 1) may be a spike or one cluster of two
+)
 
 
 def _components(*rows: tuple[float, float, float, float]) -> Array:
@@ -55,7 +57,8 @@ class TwoGroupsFit:
     mixture: Mixture
     follows_center: bool
     converged: bool
-    information: Array  # of the fit with a free null, where there was one
+    counts: Array  # this and the next are from before any shrinking
+    information: Array
 
     @property
     def null(self) -> Null:
@@ -63,31 +66,26 @@ class TwoGroupsFit:
 
     def covariance(self) -> Array:
         """Of `null.parameters`, from the curvature. It takes no credit for shrinking to N(0, 1)."""
-        mixture = self.mixture
-        at_center = (
-            mixture.weights * np.exp(-0.5 * (mixture.means / mixture.sds) ** 2) / mixture.sds
-        )
-        size = len(at_center)
+        at_center, size = self.counts * self.mixture.heights, len(self.counts)
         gradient = np.zeros((4, size + 2))
-        gradient[0, :size] = at_center / at_center.sum() - mixture.weights
-        gradient[1, size] = gradient[2:, size + 1] = mixture.null.sigma
-        free = len(self.information)
-        return gradient[:, :free] @ np.linalg.solve(self.information, gradient[:, :free].T)
+        gradient[0, :size] = at_center / at_center.sum() - self.counts / self.counts.sum()
+        gradient[1, size] = gradient[2:, size + 1] = self.mixture.null.sigma
+        gradient = gradient[:, : len(self.information)]
+        return gradient @ np.linalg.solve(self.information, gradient.T)
 
 
 def fit_given_null(sample: Sample, null: Null) -> TwoGroupsFit:
     """Only the weights are fitted."""
     problem = _problem(sample, null, _DEFAULT)
-    return _finished(problem, _solve_weights(problem), null)
+    solution = _solve_weights(problem)
+    return _finished(problem, solution, null, solution)
 
 
 def complete_null(sample: Sample, null: Null) -> tuple[Mixture, float]:
     """The density by which a null is scored, and the log of its integral."""
     problem = _problem(sample, null, _COMPLETION)
     if null.sigma_left != null.sigma_right:  # a split null stretches each side of every component
-        right = (
-            0.5 + np.array([math.erf(t / math.sqrt(2)) for t in problem.means / problem.sds]) / 2
-        )
+        right = ndtr(problem.means / problem.sds)
         problem = replace(
             problem, cost=(null.sigma_right * right + null.sigma_left * (1 - right)) / null.sigma
         )
@@ -120,10 +118,12 @@ def _fit_near(sample: Sample, frame: Null) -> TwoGroupsFit:
         return replace(fit_given_null(sample, frame), follows_center=False)
     solution = _shrunk_to_theory(problem, free, frame)
     sigma = frame.sigma * math.sqrt(solution.sigma**2 - _BLUR)
-    fit = _finished(
-        problem, solution, Null.normal(frame.delta + frame.sigma * solution.delta, sigma)
-    )
-    return fit if fit.mixture.p0 >= _LEAST_P0 else replace(fit, follows_center=False)
+    null = Null.normal(frame.delta + frame.sigma * solution.delta, sigma)
+    fit = _finished(problem, solution, null, free)
+    near_theory = abs(null.delta) < 0.25 and 0.8 < sigma < 1.25
+    if near_theory or fit.mixture.weights[0] * sample.n >= _LEAST_NULL * sample.finite.n:
+        return fit
+    return replace(fit, follows_center=False)
 
 
 def _shrunk_to_theory(problem: Problem, free: Solution, frame: Null) -> Solution:
@@ -150,7 +150,10 @@ def _problem(sample: Sample, frame: Null, components: Array) -> Problem:
     reached = (np.abs(means) < 8) | ((means - 2 * sds < x[-1]) & (means + 2 * sds > x[0]))
     means, sds, prior, penalty = components[:, reached]
     n = sample.n
-    return Problem(x, y, means, sds, prior * (n / _TYPICAL_N) ** 0.2, 1 + penalty / math.sqrt(n))
+    tied = (np.abs(means) < 6).astype(float)
+    return Problem(
+        x, y, means, sds, tied, prior * (n / _TYPICAL_N) ** 0.2, 1 + penalty / math.sqrt(n)
+    )
 
 
 def _solve_weights(problem: Problem) -> Solution:
@@ -159,36 +162,34 @@ def _solve_weights(problem: Problem) -> Solution:
 
 
 def _mixture(problem: Problem, solution: Solution, null: Null) -> Mixture:
-    """Take the blur of the nodes back out."""
-    sharp = solution.sigma**2 - _BLUR
-    sds = np.sqrt(((problem.sds * solution.sigma) ** 2 - _BLUR) / sharp)
-    means = problem.means * (solution.sigma / math.sqrt(sharp))
-    return Mixture(null, means, sds, solution.counts / solution.counts.sum())
+    """In the units of the null, with the blur of the nodes taken back out."""
+    means, sds = problem.placed(solution.delta, solution.sigma)
+    variance = solution.sigma**2 - _BLUR
+    means, sds = (
+        (means - solution.delta) / math.sqrt(variance),
+        np.sqrt((sds**2 - _BLUR) / variance),
+    )
+    return Mixture(null, means, np.maximum(sds, 1), solution.counts / solution.counts.sum())
 
 
-def _finished(problem: Problem, solution: Solution, null: Null) -> TwoGroupsFit:
-    kernels = problem.kernels(solution.delta, solution.sigma)[2]
-    fitted = kernels @ solution.counts
-    counts = solution.counts.copy()
+def _finished(problem: Problem, solution: Solution, null: Null, fitted: Solution) -> TwoGroupsFit:
+    kernels, counts = problem.kernels(solution.delta, solution.sigma)[1], solution.counts.copy()
     # With no evidence of any signal, the prior counts alone would make discoveries of the extreme
     # nulls. A case's evidence is capped so that one outlier does not change the others' rates.
-    evidence = problem.y @ np.minimum(np.log(fitted / (kernels[:, 0] * counts.sum())), 4)
+    evidence = problem.y @ np.minimum(np.log(kernels @ counts / (kernels[:, 0] * counts.sum())), 4)
     counts[1:] *= expit(0.5 * (max(evidence, -20) - 3))
     mixture = _mixture(problem, solution._replace(counts=counts), null)
     follows = _follows_center(problem, solution)
-    return TwoGroupsFit(mixture, follows, solution.converged, solution.information)
+    return TwoGroupsFit(mixture, follows, fitted.converged, fitted.counts, fitted.information)
 
 
 def _follows_center(problem: Problem, solution: Solution) -> bool:
     """Pearson's test on the nodes within 3 sds of the null, empty ones included."""
     x = _NODES[(np.abs(_NODES - solution.delta) <= 3 * solution.sigma) & (np.abs(_NODES) < 6)]
-    observed = np.zeros(len(x))
-    central = (problem.x >= x[0]) & (problem.x <= x[-1])
-    observed[x.searchsorted(problem.x[central])] = problem.y[central]
-    kernels = replace(problem, x=x).kernels(solution.delta, solution.sigma)[2]
+    observed = (x[:, None] == problem.x) @ problem.y
     n = problem.y.sum()
-    scale = n / solution.counts.sum() * _STEP / solution.sigma * math.exp(-LOG_ROOT_2PI)
-    expected = scale * (kernels @ solution.counts)
+    scale = n / solution.counts.sum() * _STEP * math.exp(-LOG_ROOT_2PI)
+    expected = scale * (problem.kernels(solution.delta, solution.sigma, x)[1] @ solution.counts)
     statistic = float(((observed - expected) ** 2 / (expected + 1)).sum())
     # Real nulls are never exactly normal, so the misfit must also be large for each case.
     return not (misfits(statistic, len(x) - 3) and statistic - len(x) > 0.004 * n)

@@ -1,0 +1,17 @@
+"""Pictures of a fitted :class:`~skfdr.LocalFDR`. They need the ``plot`` extra."""
+
+from ._influence import InfluenceDisplay
+from ._null import CentralMatchDisplay, HistogramDisplay, NullQQDisplay
+from ._power import PowerDisplay, ProjectionDisplay
+from ._rates import FDRDisplay, TangentSecantDisplay
+
+__all__ = [
+    "CentralMatchDisplay",
+    "FDRDisplay",
+    "HistogramDisplay",
+    "InfluenceDisplay",
+    "NullQQDisplay",
+    "PowerDisplay",
+    "ProjectionDisplay",
+    "TangentSecantDisplay",
+]

@@ -1,0 +1,69 @@
+"""Where the error of an fdr comes from."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._core import accuracy
+from .._core.fit import Fit
+from .._core.types import Array
+from .._optional import require
+from ._base import BLUE, Display, default_z, view
+
+
+@dataclass(eq=False, repr=False)
+class InfluenceDisplay(Display):
+    """Each bin's influence on log fdr(z), and the variance spectrum (Figure 6).
+
+    `from_estimator` takes the option `z`; by default a cutoff. `ax` is a pair of axes, or one for
+    the influence alone.
+
+    Parameters
+    ----------
+    centers, influence, spectrum : ndarray
+        The bins, d log fdr(z) / d count (5.4), and the variance spectrum (5.22).
+    z : float
+        Where the fdr is taken.
+    limits : ndarray of shape (2,)
+        The ends of the z axis.
+
+    Examples
+    --------
+    >>> from skfdr import CentralMatchingNull, LocalFDR, datasets, display
+    >>> model = LocalFDR(null=CentralMatchingNull()).fit(datasets.make_two_groups(random_state=0).z)
+    >>> len(display.InfluenceDisplay.from_estimator(model, z=3).ax_)
+    2
+    """
+
+    centers: Array
+    influence: Array
+    spectrum: Array
+    z: float
+    limits: Array
+
+    @classmethod
+    def _from_fit(cls, fit: Fit, threshold: float, z: float | None = None) -> "InfluenceDisplay":
+        z = default_z(fit, threshold) if z is None else z
+        influence, histogram = accuracy.influence(fit, np.array([z], dtype=float))[0], fit.histogram
+        return cls(histogram.x, influence, influence**2 * histogram.expected, z, view(fit))
+
+    def _new_axes(self) -> Any:
+        return require("matplotlib.pyplot", "plot").subplots(
+            1, 2, figsize=(10, 4), layout="constrained"
+        )[1]
+
+    def _draw(self, ax: Any) -> None:
+        shown = (self.centers >= self.limits[0]) & (self.centers <= self.limits[1])
+        panels = (
+            (self.influence, f"on log fdr({self.z:.2f})", "influence of one more case"),
+            (
+                self.spectrum,
+                f"standard error {np.sqrt(self.spectrum.sum()):.2f}",
+                "variance from each bin",
+            ),
+        )
+        for axes, (values, label, name) in zip(np.ravel(ax), panels, strict=False):
+            axes.axhline(0, color="grey", linewidth=0.5)
+            axes.plot(self.centers[shown], values[shown], color=BLUE, label=label)
+            axes.set(xlim=self.limits, xlabel="z of the bin", ylabel=name)
