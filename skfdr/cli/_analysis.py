@@ -87,7 +87,8 @@ def analyse_groups(
                 model, local_fdr[group.rows], tail_fdr[group.rows] = _fit(converted, settings)
                 messages = [str(each.message) for each in caught]
             except ValueError as error:
-                model, messages = None, [f"No fit to {converted.method}. {error}"]
+                cause = str(error).replace("Column 0", "The z column")
+                model, messages = None, [f"No fit to {converted.method}. {cause}"]
         cautions = [_with_flags(message) for message in dict.fromkeys(messages)]
         fits.append(Fit(group, converted.method, converted.tail, model, cautions))
     if all(fit.model is None for fit in fits):

@@ -290,7 +290,16 @@ def _recognise_bare(finder: _Finder) -> dict[Role, int]:
         if not vocabulary.is_adjusted(name) and tag(name, vocabulary.EFFECT) is None:
             values = loose_numbers(table.sample.column(column))
             like_p = not ((values < 0) | (values > 1)).any()
-            if like_p or tag(name, _P_NAMES) is not None:
+            named_p = tag(name, _P_NAMES) is not None
+            # Adjusting ties p-values together in long runs.
+            spread = values[np.isfinite(values)][:: len(values) // _PROBED_ROWS + 1]
+            if like_p and not named_p and len(np.unique(spread)) < 0.7 * len(spread):
+                label = table.label(column)
+                raise CommandError(
+                    f"{label} looks like p-values, but is as full of ties as adjusted ones are: "
+                    f"if they are raw p-values, add --p {label}"
+                )
+            if like_p or named_p:
                 return {_p_role(table, column): column}
             return {Role.Z: column}
     adjusted = [i for i, name in finder.numeric.items() if vocabulary.is_adjusted(name)]

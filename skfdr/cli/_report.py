@@ -2,8 +2,10 @@
 
 import base64
 import io
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from skfdr.cli._vocabulary import OUTPUT_COLUMNS
 
 TOP_ROWS = 20
 MAX_PLOTTED_GROUPS = 24
+_SURPLUS_DIGITS = re.compile(r"([.,]0*[1-9]\d{4})\d{2,}")
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
@@ -52,9 +55,7 @@ def report_html(name: str, evidence: Evidence, analysis: Analysis) -> str:
     """The page for the input called `name`."""
     fits = analysis.fits
     tops = [top_rows(analysis, fit, TOP_ROWS).tolist() for fit in fits]
-    shown = _shown_columns(evidence)
-    cells = _cells(evidence, [row for top in tops for row in top], shown)
-    header = [*(evidence.table.names[column] for column in shown), "line", *OUTPUT_COLUMNS]
+    cells = _cells(evidence, [row for top in tops for row in top])
     body = [_tag("h1", f"False discovery rates for {name}")]
     body += [_tag("p", hint, "warning") for hint in evidence.hints]
     if len(fits) > 1:
@@ -64,8 +65,7 @@ def report_html(name: str, evidence: Evidence, analysis: Analysis) -> str:
             body += _findings(evidence, analysis, fit)
             if fit.model is not None:
                 body += [_plots(fit.model)] if number < MAX_PLOTTED_GROUPS else []
-                rows = [[*cells[i], str(evidence.lines[i]), *top_values(analysis, i)] for i in top]
-                body += [_tag("h3", "Top rows"), _table(header, rows)]
+                body += _top_table(evidence, analysis, {row: cells[row] for row in top})
             progress.update()
     body += [_tag("h2", "Settings"), _definitions(_settings(name, evidence, analysis))]
     body += [_tag("h2", "Terms"), _definitions(_GLOSSARY)]
@@ -112,7 +112,9 @@ def _verdict(analysis: Analysis, fit: Fit) -> str:
     if fit.model is None:
         return "These rows could not be scored."
     n_scored, n_found, n_false = _counts(analysis, fit)
-    rule = f"at most a {100 * analysis.settings.threshold:g}% chance of being a false lead"
+    rule = (
+        f"at most a {100 * analysis.settings.threshold:g}% estimated chance of being a false lead"
+    )
     if n_found:
         expected = "Fewer than one" if n_false < 1 else f"About {n_false:,.0f}"
         verdict = (
@@ -124,7 +126,7 @@ def _verdict(analysis: Analysis, fit: Fit) -> str:
             f"None of the {counted(n_scored, 'row')} stands out from chance: no row has {rule}. "
             "That does not show that there are no effects, only that none can be picked out."
         )
-    caution = "Read the warnings below before you rely on this result. " if fit.warnings else ""
+    caution = "Read the warnings before you rely on this result. " if fit.warnings else ""
     return caution + verdict
 
 
@@ -132,7 +134,7 @@ def _plots(model: LocalFDR) -> str:
     figures = require("matplotlib.figure", "cli")
     from skfdr import display  # Late, so that a run with no report does not wait for it.
 
-    plots = {
+    plots: dict[Any, str] = {
         display.HistogramDisplay: "The z-values. The null should follow the central peak.",
         display.FDRDisplay: "The chance of a false lead, at each z-value.",
         display.NullQQDisplay: "Null rows lie on the line, and real effects bend away from it.",
@@ -151,18 +153,32 @@ def _plots(model: LocalFDR) -> str:
     return f'<div class="plots">{"".join(parts)}</div>'
 
 
-def _shown_columns(evidence: Evidence) -> list[int]:
+def _top_table(evidence: Evidence, analysis: Analysis, top: dict[int, list[str]]) -> list[str]:
+    """The strongest rows: their names, their results, and the cells behind those."""
+    names = evidence.table.names
+    named = [] if evidence.identifier is None else [evidence.identifier]
     used = sorted(evidence.columns.positions.values())
-    return used if evidence.identifier is None else [evidence.identifier, *used]
+    header = [*(names[i] for i in named), "line", *OUTPUT_COLUMNS, *(names[i] for i in used)]
+    rows = [
+        [
+            *(cells[i] for i in named),
+            str(evidence.lines[row]),
+            *top_values(analysis, row),
+            *(_SURPLUS_DIGITS.sub("\\1\N{HORIZONTAL ELLIPSIS}", cells[i]) for i in used),
+        ]
+        for row, cells in top.items()
+    ]
+    n_found = np.count_nonzero(analysis.local_fdr[list(top)] <= analysis.settings.threshold)
+    return [_tag("h3", f"Top {len(rows)} rows (discoveries: {n_found})"), _table(header, rows)]
 
 
-def _cells(evidence: Evidence, rows: list[int], columns: list[int]) -> dict[int, list[str]]:
-    """The input's cells in these rows and columns."""
+def _cells(evidence: Evidence, rows: list[int]) -> dict[int, list[str]]:
+    """The input's cells in these rows."""
     wanted = dict(zip(evidence.lines[rows].tolist(), rows, strict=True))
     cells = {}
     for block in evidence.table.blocks():
         for i in np.flatnonzero(np.isin(block.lines, list(wanted))):
-            cells[wanted[block.lines[i]]] = block.cells[i, columns].tolist()
+            cells[wanted[block.lines[i]]] = block.cells[i].tolist()
         if len(cells) == len(wanted):
             break
     return cells

@@ -9,6 +9,7 @@ import stat
 import sys
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -47,8 +48,9 @@ class TextFile:
     path: Path
     encoding: str
     n_lines: int
+    n_characters: int
     has_quotes: bool
-    encoding_is_guess: bool = False
+    encoding_is_guess: bool
 
     def open(self) -> IO[str]:
         """The text from its start, with every kind of line end read as a newline."""
@@ -87,12 +89,8 @@ def survey(path: Path, encoding: str | None = None) -> TextFile:
                 raise CommandError(f"the input is {kind}")
         candidates = _candidate_encodings(start, encoding)
         for candidate in candidates:
-            try:
-                n_lines, has_quotes = _scan(path, candidate)
-            except UnicodeError:
-                continue
-            is_guess = candidate != candidates[0]
-            return TextFile(path, candidate, n_lines, has_quotes, encoding_is_guess=is_guess)
+            with suppress(UnicodeError):
+                return _scan(path, candidate, is_guess=candidate != candidates[0])
     except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
         raise CommandError(
             f"the compressed input is damaged or cut short ({error}): fetch or write it again"
@@ -139,9 +137,9 @@ def _candidate_encodings(start: bytes, named: str | None) -> tuple[str, ...]:
     return ("utf-8-sig", *_GUESSED_ENCODINGS)
 
 
-def _scan(path: Path, encoding: str) -> tuple[int, bool]:
+def _scan(path: Path, encoding: str, is_guess: bool) -> TextFile:
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), translate=True)
-    n_lines = line_bytes = 0
+    n_lines = n_characters = line_bytes = 0
     has_quotes = False
     with _open_bytes(path) as stream:
         for piece in _pieces(stream):
@@ -150,6 +148,7 @@ def _scan(path: Path, encoding: str) -> tuple[int, bool]:
             if "\0" in text or line_bytes > MAX_LINE_BYTES:
                 raise CommandError("the input is not a table: give a text or .xlsx file")
             n_lines += text.count("\n")
+            n_characters += len(text)
             has_quotes = has_quotes or '"' in text
     decoder.decode(b"", final=True)
-    return n_lines, has_quotes
+    return TextFile(path, encoding, n_lines, n_characters, has_quotes, is_guess)

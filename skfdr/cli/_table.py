@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Generator, Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -22,6 +22,8 @@ from skfdr.cli._workbook import is_workbook, sheet_as_csv
 BLOCK_CELLS = 60_000
 _SAMPLE_BLOCKS = 10
 MAX_COLUMNS = 100_000
+MAX_KEPT_BYTES = 500 * 10**6
+_BYTES_PER_CELL = 70
 _HEAD_ROWS = 200
 _MAX_HEAD_LINES = 50_000
 _MAX_HEAD_CHARACTERS = 2**22
@@ -46,7 +48,8 @@ class Table:
 
     file: TextFile
     layout: Layout
-    sheet: str | None = None
+    sheet: str | None
+    _kept: list[Block] = field(default_factory=list)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -56,7 +59,7 @@ class Table:
     @cached_property
     def sample(self) -> Block:
         """The first rows."""
-        with closing(self.blocks()) as blocks:
+        with closing(self._parse()) as blocks:
             first = list(islice(blocks, _SAMPLE_BLOCKS))
         if not first:
             raise CommandError("the table has no rows below its header")
@@ -86,8 +89,17 @@ class Table:
             notes.append(f"not UTF-8, so read as {self.file.encoding} (--encoding names another)")
         return notes
 
-    def blocks(self) -> Generator[Block, None, None]:
-        """Yield every row as a `Block`, except blank rows and repeats of the header."""
+    def blocks(self) -> Iterator[Block]:
+        """Every row, except blank rows and repeats of the header. A small table is parsed once."""
+        cell_bytes = self.file.n_lines * len(self.names) * _BYTES_PER_CELL
+        is_small = self.file.n_characters + cell_bytes <= MAX_KEPT_BYTES
+        seen = []
+        for block in self._kept or self._parse():
+            seen += [block] if is_small else []
+            yield block
+        self._kept[:] = seen
+
+    def _parse(self) -> Generator[Block, None, None]:
         pandas = require("pandas", "cli")
         layout = self.layout
         # pandas drops surplus cells silently at the start of a chunk: a spare column catches them.

@@ -151,7 +151,9 @@ def _as_text(values: Floats, decimal: str) -> list[str]:
     """Ten significant digits, and spellings of NaN and infinity that both R and pandas read."""
     # One large format operation is twice as fast as one for each value.
     text = "%.10g\n" * len(values) % tuple((values + 0.0).tolist())
-    return text.replace("nan", "NA").replace("inf", "Inf").replace(".", decimal).splitlines()
+    if "n" in text:
+        text = text.replace("nan", "NA").replace("inf", "Inf")
+    return text.replace(".", decimal).split("\n")[:-1]
 
 
 def _texts(names: list[str], blocks: Iterable[list[list[str]]], delimiter: str) -> Iterator[str]:

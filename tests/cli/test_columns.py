@@ -210,6 +210,7 @@ REFUSED = {
     "candidates are 'scores'": lambda s: {"names": s.genes, "scores": s.effect},
     "candidates are 'logFC'": lambda s: {"logFC": s.effect},
     "candidates are 'HWE_P'": lambda s: {"SNP": s.genes, "MAF": s.se, "HWE_P": s.p},
+    "ties as adjusted ones": lambda s: {"x": s.adjusted},
     "'svalue'": lambda s: {"log2FoldChange": s.effect, "lfcSE": s.se, "svalue": s.adjusted},
 }
 

@@ -36,9 +36,11 @@ def test_the_name_sets_the_format(score, study, limma, tmp_path, name, sep, deci
     assert_allclose(written["z_value"], study.z, atol=1e-6)
 
 
-def test_the_result_does_not_depend_on_the_block_size(score, limma, monkeypatch):
+def test_the_result_does_not_depend_on_how_much_is_held_in_memory(score, limma, monkeypatch):
     whole = score(limma).rows
     monkeypatch.setattr(_table, "BLOCK_CELLS", 333)
+    assert score(limma).rows == whole
+    monkeypatch.setattr(_table, "MAX_KEPT_BYTES", 0)
     assert score(limma).rows == whole
 
 
