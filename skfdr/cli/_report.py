@@ -3,21 +3,23 @@
 import base64
 import io
 import re
+import warnings
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from skfdr import LocalFDR
+from skfdr import LocalFDR, Power
 from skfdr._optional import require
 from skfdr._version import __version__
 from skfdr.cli._analysis import Analysis, Fit
 from skfdr.cli._errors import counted
 from skfdr.cli._progress import progress_bar
 from skfdr.cli._reading import Evidence
-from skfdr.cli._summary import Facts, fit_facts, input_facts, power_of, top_rows, top_values
+from skfdr.cli._summary import Facts, fit_facts, input_facts, top_rows, top_values
 from skfdr.cli._vocabulary import OUTPUT_COLUMNS
+from skfdr.exceptions import NoSignalWarning
 
 TOP_ROWS = 20
 MAX_PLOTTED_GROUPS = 24
@@ -139,7 +141,10 @@ def _plots(model: LocalFDR) -> str:
         display.FDRDisplay: "The chance of a false lead, at each z-value.",
         display.NullQQDisplay: "Null rows lie on the line, and real effects bend away from it.",
     }
-    if power_of(model).has_signal:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", NoSignalWarning)  # The page has said so already.
+        has_signal = cast(Power, model.power()).has_signal
+    if has_signal:
         plots[display.PowerDisplay] = "The share of real effects that each threshold finds."
     parts = []
     for kind, caption in plots.items():

@@ -1,19 +1,15 @@
 """The outcome in words, for the terminal and for the report."""
 
-import warnings
 from collections.abc import Iterable
-from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from skfdr import LocalFDR, Power
 from skfdr.cli._analysis import Analysis, Fit
 from skfdr.cli._errors import counted, one_line
 from skfdr.cli._reading import Evidence
 from skfdr.cli._vocabulary import OUTPUT_COLUMNS
 from skfdr.cli._writing import kept_names
-from skfdr.exceptions import NoSignalWarning
 
 Facts = list[tuple[str, str]]
 _LISTED_LINES = 3
@@ -57,31 +53,15 @@ def fit_facts(analysis: Analysis, fit: Fit, lines: NDArray[np.int64] | None = No
             n_left = np.count_nonzero(z[found] < null.delta_)
             discoveries += f" ({n_left:,} left, {found.sum() - n_left:,} right)"
         discoveries += f"; expected to be false: {fdr[found].sum():,.1f}"
+    described = dict(fit.model.summary().sections[0][1])
     delta = round(null.delta_, 3) + 0.0  # Never -0.000.
     estimates = f"delta = {delta:.3f}, sigma = {null.sigma_:.3f}, p0 = {null.p0_:.3f}"
     return [
         *facts,
         ("Null", f"{estimates} (--null {settings.null})"),
         ("Discoveries", discoveries),
-        ("Power", _power(fit.model, settings.threshold)),
+        ("Power", described["Power"]),
     ]
-
-
-def power_of(model: LocalFDR) -> Power:
-    """The power diagnostics. That there is no signal is a result here, and no warning."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NoSignalWarning)
-        return cast(Power, model.power())
-
-
-def _power(model: LocalFDR, threshold: float) -> str:
-    power = power_of(model)
-    if not power.has_signal:
-        return "undefined, as no nonnull cases are estimated"
-    return (
-        f"Efdr = {power.efdr:.2f}; about {power.cdf(threshold):.0%} of the nonnull cases "
-        "are among the discoveries"
-    )
 
 
 def top_rows(analysis: Analysis, fit: Fit, limit: int) -> NDArray[np.intp]:
