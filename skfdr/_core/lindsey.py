@@ -75,11 +75,11 @@ class Lindsey(Cached):
     def _tails(self) -> tuple[Array, Array]:
         """The mass and scale of the left and right tails, which meet the fit at the edges.
 
-        One more case would fall beyond the extreme one with chance 1 / (N + 1), so a tail holds
-        that and the weight seen outside; less where the fit is too low at the edge to carry it.
+        A tail holds the weight seen outside, and a quarter of a case for what was not: too little
+        to disturb the paper's tail areas. Where the fit is very low at the edge it holds less.
         """
         height = np.exp(np.maximum(self._log_inside(self.edges[[0, -1]]), -600))
-        unseen = np.minimum(1 / self.n, height * (self.edges[-1] - self.edges[0]))
+        unseen = np.minimum(0.25 / self.n, height * (self.edges[-1] - self.edges[0]))
         mass = self.outside / self.n + unseen
         return mass, TAIL_POWER * mass / height
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..exceptions import PileWarning, SuspectInputWarning
 from .sample import Sample
-from .types import Notice
+from .types import Array, Notice
 
 PILE_SHARE, PILE_CASES = 0.01, 10
 FAR = 4.0  # robust sds
@@ -45,16 +45,22 @@ def find_piles(sample: Sample) -> tuple[list[Pile], Sample]:
     least = max(PILE_SHARE * sample.n, PILE_CASES)
     if sample.weight.max() < least:
         return [], sample
-    weight, cells = sample.weight.copy(), []
-    for cell in np.flatnonzero((weight >= least) & np.isfinite(sample.low)):
-        around = sample.weight[max(cell - 4, 0) : cell + 5]
+
+    def level_under(cell: int, neighbours: Array) -> float | None:
         # The third highest, so that two piles side by side do not hide each other.
-        level = np.sort(around)[-3] if len(around) > 3 else np.inf
-        if weight[cell] - level >= max(least, level + 5 * np.sqrt(level)):
-            weight[cell] = level
-            cells.append(cell)
+        level = np.sort(neighbours)[-3] if len(neighbours) > 3 else np.inf
+        return level if sample.weight[cell] - level >= max(least, level + 5 * np.sqrt(level)) else None
+
+    heavy = np.flatnonzero((sample.weight >= least) & np.isfinite(sample.low))
+    levels = {cell: level_under(cell, sample.weight[max(cell - 4, 0) : cell + 5]) for cell in heavy}
+    cells = [cell for cell in heavy if levels[cell] is not None]
+    if len(cells) > 3:  # a discrete statistic has many ties: a pile must stand out even from them
+        levels = {cell: level_under(cell, sample.weight[cells]) for cell in cells}
+        cells = [cell for cell in cells if levels[cell] is not None]
     if not cells:
         return [], sample
+    weight = sample.weight.copy()
+    weight[cells] = [levels[cell] for cell in cells]
     center, scale = sample.reweighted(weight).center_and_scale
     offset, piles = (sample.points - center) / scale, []
     far_cases = {side: weight[side * offset > FAR].sum() for side in (-1, 1)}

@@ -135,7 +135,8 @@ def view(fit: Fit) -> Array:
     near = u[np.abs(u) < 8]
     if not len(near):  # a null that misses the data altogether
         return fit.sample.finite.quantile([0, 1])
-    return fit.null.unstandardize(np.array([min(near[0] - 0.3, -4.5), max(near[-1] + 0.3, 4.5)]))
+    ends = fit.null.unstandardize(np.array([min(near[0] - 0.3, -4.5), max(near[-1] + 0.3, 4.5)]))
+    return np.clip(ends, *fit.density.support)
 
 
 def z_label(beyond: tuple[float, float]) -> str:

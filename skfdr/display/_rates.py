@@ -22,7 +22,7 @@ class FDRDisplay(Display):
     Parameters
     ----------
     z, fdr, tail_fdr : ndarray
-        A grid, and on it the local rate and the tail-area rate (2.7).
+        A grid, and on it the local rate and the tail-area rate (2.7) of the nearer tail.
     band : ndarray of shape (n_points, 2) or None
         The pointwise interval of the local rate.
     level : float or None
@@ -57,7 +57,8 @@ class FDRDisplay(Display):
             band = accuracy.confidence_interval(
                 fit, z, level, lambda f: bootstrap(f, 200, np.random.default_rng(0))
             )
-        tail_fdr = FittedTail(fit.null, fit.recipe.tail, fit.density).rate(z)
+        tails = ("left", "right") if fit.recipe.tail == "two-sided" else (fit.recipe.tail,)
+        tail_fdr = np.min([FittedTail(fit.null, tail, fit.density).rate(z) for tail in tails], axis=0)
         return cls(z, fit.curve.rate(z), tail_fdr, band, level, threshold, cases_beyond(fit, z))
 
     def _draw(self, ax: Any) -> None:

@@ -1,0 +1,83 @@
+"""The default's error against the true fdr, beside the peers': python -m benchmarks.accuracy
+
+arena/peers.json holds the same measures on the same 40 replicates, each peer at its defaults: R locfdr
+1.1-8 under three nulls, Debian 12's fdrtool and qvalue, statsmodels 0.15 (local_fdr with
+NullDistribution), and the true fdr itself ("oracle"). On the further models, skfdr.compat.locfdr
+stands in for R.
+"""
+
+import json
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from scipy.stats import gmean
+
+from skfdr import LocalFDR
+from skfdr.compat import locfdr
+
+from .arena import further
+from .arena.scenarios import SCENARIOS, Scenario, measure
+
+REPLICATES = 40
+PEERS = json.loads((Path(__file__).parent / "arena" / "peers.json").read_text())
+
+
+def measures(scenario: Scenario, method: Callable[[np.ndarray], np.ndarray]) -> dict[str, float]:
+    def attempt(z: np.ndarray) -> np.ndarray | None:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            try:
+                return method(z)
+            except ValueError:  # a failed fit is one of the things measured
+                return None
+
+    return measure(scenario, [(r, attempt(scenario.draw(r)[0])) for r in range(REPLICATES)])
+
+
+def our_measures(scenario: Scenario) -> dict[str, float]:
+    return measures(scenario, LocalFDR().fit_transform)
+
+
+def locfdr_measures(scenario: Scenario) -> dict[str, float]:
+    if scenario.name in PEERS:
+        return PEERS[scenario.name]["locfdr_mle"]
+    return measures(scenario, lambda z: locfdr(z, plot=0).fdr)
+
+
+def headline(ratios: dict[str, float]) -> float:
+    """Geometric mean of the ratio, over the arena's models with signal where locfdr never fails."""
+    fair = [s.name for s in SCENARIOS if s.nonnull and not PEERS[s.name]["locfdr_mle"]["failed"]]
+    return float(gmean([ratios[name] for name in fair]))
+
+
+def table(scenarios: list[Scenario]) -> dict[str, float]:
+    print("\n| Model | RMSE | locfdr | Ratio | Best peer | FDP (oracle) | Power (oracle) | Failed |")
+    print("|---" * 8 + "|")
+    ratios = {}
+    for s in scenarios:
+        ours, theirs, oracle = our_measures(s), locfdr_measures(s), measures(s, s.true_fdr)
+        peers = [(m["rmse"], name) for name, m in PEERS.get(s.name, {}).items() if name != "oracle"]
+        best = "{:.3f} {}".format(*min(peers)) if peers else ""
+        ratios[s.name] = ours["rmse"] / theirs["rmse"]
+        print(
+            f"| {s.name} | {ours['rmse']:.3f} | {theirs['rmse']:.3f} | {ratios[s.name]:.2f} | {best} "
+            f"| {ours['fdp']:.2f} ({oracle['fdp']:.2f}) | {ours['power']:.2f} ({oracle['power']:.2f}) "
+            f"| {ours['failed']:.0%} |"
+        )
+    return ratios
+
+
+def main() -> None:
+    print(f"\nHeadline ratio {headline(table(SCENARIOS)):.2f}")
+    print(f"\nGeometric mean ratio {gmean(list(table(further.WRITTEN).values())):.2f}")
+    ratios = np.array([our_measures(s)["rmse"] / locfdr_measures(s)["rmse"] for s in further.drawn(60)])
+    print(
+        f"\n{len(ratios)} random models: geometric mean ratio {gmean(ratios):.2f}, "
+        f"{(ratios > 1.15).sum()} above 1.15, worst {ratios.max():.2f}"
+    )
+
+
+if __name__ == "__main__":
+    main()
