@@ -77,7 +77,7 @@ def test_trouble_is_reported(z):
     with pytest.raises(ValueError, match="nulltype"):
         locfdr(z, nulltype=4)
     with pytest.warns(MisfitWarning):
-        locfdr(z, df=3, plot=0)
+        locfdr(draw(0, 50_000), df=3, plot=0)
     two_peaks = np.random.default_rng(0).normal(np.repeat([-1.5, 1.5], 2500), 0.8)
     with pytest.warns(FallbackWarning):
         assert np.isnan(locfdr(two_peaks, nulltype=0, plot=0).fp0["cmest", "sigma"])

@@ -10,8 +10,8 @@ from .types import Array
 
 T = TypeVar("T")
 
-CACHE_BLOCK = 1 << 15
-THREAD_BLOCK = 1 << 18
+CACHE_BLOCK = 1 << 16
+THREAD_BLOCK = 1 << 19
 
 
 def slices(length: int, size: int) -> list[slice]:
@@ -21,12 +21,12 @@ def slices(length: int, size: int) -> list[slice]:
 def map_blocks(function: Callable[[slice], T], length: int, threads: int) -> Iterator[T]:
     """Yield `function` of each block in order. NumPy releases the GIL, so threads pay."""
     parts = slices(length, THREAD_BLOCK)
-    if threads == 1 or len(parts) <= 1:
+    if threads == 1 or len(parts) <= 2:  # too few to repay starting the threads
         yield from map(function, parts)
         return
     with ThreadPoolExecutor(threads) as pool:
         # In waves, or results would queue up faster than the caller uses them.
-        for wave in slices(len(parts), 8 * threads):
+        for wave in slices(len(parts), 4 * threads):
             yield from pool.map(function, parts[wave])
 
 

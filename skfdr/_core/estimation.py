@@ -20,7 +20,7 @@ from .density import Density, misfits
 from .lindsey import Lindsey, fit_lindsey
 from .normal import Null
 from .recipe import DensityRecipe, NullRecipe, Recipe
-from .sample import Sample
+from .sample import NORMAL_IQR, Sample
 from .truncated import TruncatedFit, fit_truncated
 from .two_groups import TwoGroupsFit, fit_given_null, fit_two_groups
 from .types import Array, Notice
@@ -117,6 +117,9 @@ class Estimation:
     def _stand_in(self) -> FixedNull:
         """All cases null, under a normal at least as wide as the data and as N(0, 1)."""
         center, scale = self.sample.center_and_scale
+        if not self.trusted:  # the middle of a filtered or folded sample is not the null's
+            quartiles = self.sample.finite.quantile([0.25, 0.75])
+            scale = 2 * float(np.abs(quartiles).max()) / NORMAL_IQR
         sigma = max(scale * (1 + 2 / math.sqrt(self.sample.n)), 1.0)
         return FixedNull(Null.normal(center, sigma), np.nan, np.nan)
 

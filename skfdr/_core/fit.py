@@ -204,13 +204,13 @@ def _zero_assumption(fit: Fit) -> list[Notice]:
         return float(sample.weight[curve.rate(sample.points) <= 0.1].sum())
 
     theoretical = benjamini_hochberg(Null.normal(0, 1))
-    if theoretical < 0.25 * sample.n:
+    if theoretical < 0.05 * sample.n:
         return []
     if recipe.rate == "local":
         found, rule = sum(fit.discoveries(0.2)), "fdr <= 0.2"
     else:
         found, rule = benjamini_hochberg(null), "Fdr <= 0.1"
-    if theoretical < 2 * found:
+    if theoretical < (2 if theoretical >= 0.25 * sample.n else 10) * found:
         return []
     message = (
         f"The zero assumption, that the central cases are null, is in doubt. The empirical null "

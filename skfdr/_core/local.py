@@ -11,7 +11,7 @@ from .mixture import Mixture
 from .normal import Null
 from .types import Array, Cached
 
-REACH, COARSE, FINE = 8, 16, 16  # the table: sds each way, exact nodes an sd, steps a node
+REACH, COARSE, FINE = 16, 16, 16  # the table: sds each way, exact nodes an sd, steps a node
 _STENCIL = np.arange(-2, 4)
 _QUINTIC = np.linalg.solve(np.vander(_STENCIL).T, np.vander(np.arange(FINE) / FINE, 6).T)
 _NODES = np.arange(-REACH * COARSE - 2, REACH * COARSE + 4) / COARSE
@@ -51,13 +51,13 @@ class LocalCurve(Cached):
             position = z - self.null.delta
             position *= COARSE * FINE / self.null.sigma
             position += _MIDDLE
-            beyond = np.flatnonzero(~((position >= 0) & (position < 2 * _MIDDLE)))
-            whole = np.floor(position)
-            position -= whole
-            index = whole.astype(np.intp)
+            index = position.astype(np.intp)
+            inside = position.min(initial=0) >= 0 and position.max(initial=0) < 2 * _MIDDLE
+            beyond = None if inside else np.flatnonzero(~(np.abs(position - _MIDDLE) < _MIDDLE))
+            position -= index
             position *= slopes.take(index, mode="clip")
             position += values.take(index, mode="clip")
-        if len(beyond):
+        if beyond is not None:
             position[beyond] = np.exp(self.log_rate(z[beyond]))
         return position
 

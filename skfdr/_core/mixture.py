@@ -38,7 +38,8 @@ class Mixture:
     @property
     def p0(self) -> float:
         """f / f0 at the null's centre: the zero assumption counts every case there as null."""
-        return float(self.weights @ self.heights)
+        # The guard's weight more than covers its own height, so the fdr at the centre is exactly 1.
+        return min(float(self.weights @ self.heights) + GUARD_WEIGHT, 1.0)
 
     def _distances(self, u: Array) -> Array:
         return (u[:, None] - self.means) / self.sds

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .blocks import apply, map_blocks
+from .blocks import CACHE_BLOCK, apply, map_blocks, slices
 from .types import Array, Cached
 
 MAX_CELLS = 1 << 14
@@ -179,24 +179,47 @@ def _merged(a: Sample, b: Sample) -> Sample:
 
 def _coarsened(low: Array, high: Array, weight: Array | None, shift: int) -> Sample:
     """Join cells, sorted by `low`, with the least shift from `shift` up that meets the bound."""
+    if len(low) > 4 * MAX_CELLS:
+        # A subset needs no greater shift than the whole, so one pass at its shift is safe.
+        shift = _least_shift(low[:: len(low) // (2 * MAX_CELLS)], shift)
+        cells = _grouped(low, high, weight, _breaks(low, shift), shift)
+        return cells if len(cells.low) <= MAX_CELLS else _joined(cells.low, cells.high, cells.weight, shift)
+    return _joined(low, high, weight, shift)
+
+
+def _joined(low: Array, high: Array, weight: Array | None, shift: int) -> Sample:
+    shift = _least_shift(low, shift)
+    return _grouped(low, high, weight, _breaks(low, shift), shift)
+
+
+def _keys(values: Array) -> Array:
+    """Adding 1 keeps cells from crowding at 0. Zero itself, the commonest pile, has its own."""
+    keys, first_zero, first_positive = np.empty(len(values)), values.searchsorted(0), values.searchsorted(0, "right")
+    np.subtract(values[:first_zero], 1, out=keys[:first_zero])
+    keys[first_zero:first_positive] = 0
+    np.add(values[first_positive:], 1, out=keys[first_positive:])
+    return keys.view(np.uint64)
+
+
+def _breaks(values: Array, shift: int) -> Array:
+    """Whether each value but the first starts a new cell."""
     if shift == EXACT:
-        differs = low[1:] != low[:-1]
-        if np.count_nonzero(differs) < MAX_CELLS:
-            return _grouped(low, high, weight, differs, EXACT)
-    # Adding 1 keeps cells from crowding at 0. Zero itself, the commonest pile, has its own.
-    keys = np.zeros(len(low))
-    negative, positive = slice(low.searchsorted(0)), slice(low.searchsorted(0, "right"), None)
-    np.subtract(low[negative], 1, out=keys[negative])
-    np.add(low[positive], 1, out=keys[positive])
-    changed_bits = keys[1:].view(np.uint64) ^ keys[:-1].view(np.uint64)
-    least, most = max(shift, 0), 52  # a cell for each exponent is always few enough
-    while least < most:
-        middle = (least + most) // 2
-        if np.count_nonzero(changed_bits >= np.uint64(1 << middle)) < MAX_CELLS:
-            most = middle
-        else:
-            least = middle + 1
-    return _grouped(low, high, weight, changed_bits >= np.uint64(1 << least), least)
+        return values[1:] != values[:-1]
+    breaks = np.empty(len(values) - 1, dtype=bool)
+    for part in slices(len(breaks), CACHE_BLOCK):
+        keys = _keys(values[part.start : part.stop + 1])
+        keys >>= np.uint64(shift)
+        np.not_equal(keys[1:], keys[:-1], out=breaks[part])
+    return breaks
+
+
+def _least_shift(values: Array, shift: int) -> int:
+    if len(values) <= MAX_CELLS or (shift == EXACT and np.count_nonzero(_breaks(values, EXACT)) < MAX_CELLS):
+        return shift
+    keys = _keys(values)
+    # All but the MAX_CELLS - 1 greatest changes between neighbours must be shifted away.
+    changes = np.partition(keys[1:] ^ keys[:-1], -MAX_CELLS)
+    return max(int(changes[-MAX_CELLS]).bit_length(), shift)
 
 
 def _grouped(low: Array, high: Array, weight: Array | None, breaks: Array, shift: int) -> Sample:

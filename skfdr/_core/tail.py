@@ -29,8 +29,7 @@ class TailCurve(Cached):
         """log F of (2.7)."""
         raise NotImplementedError
 
-    def _bound(self, extremity: Array) -> Array:
-        """The least log Fdr of the wider regions that the curve has tabulated."""
+    def log_rate(self, z: Array) -> Array:
         raise NotImplementedError
 
     def _log_ratio_at(self, extremity: Array) -> Array:
@@ -41,10 +40,6 @@ class TailCurve(Cached):
     def log_ratio(self, z: Array) -> Array:
         """log(p0 F0 / F), which section 5 differentiates."""
         return self._log_ratio_at(self.null.extremity(z, self.tail))
-
-    def log_rate(self, z: Array) -> Array:
-        extremity = self.null.extremity(z, self.tail)
-        return np.minimum(np.minimum(self._log_ratio_at(extremity), self._bound(extremity)), 0)
 
     def rate(self, z: Array) -> Array:
         return np.exp(self.log_rate(z))
@@ -86,8 +81,11 @@ class EmpiricalTail(TailCurve):
     def log_mass(self, extremity: Array) -> Array:
         return self.log_share[self.steps.searchsorted(extremity)]
 
-    def _bound(self, extremity: Array) -> Array:
-        return self.log_q[self.steps.searchsorted(extremity, side="right")]
+    def log_rate(self, z: Array) -> Array:
+        extremity = self.null.extremity(z, self.tail)
+        after = self.steps.searchsorted(extremity)
+        log_null = math.log(self.null.p0) + self.null.log_p_value(extremity, self.tail)
+        return np.minimum(np.minimum(log_null - self.log_share[after], self.log_q[after]), 0)
 
 
 @dataclass(frozen=True)
@@ -107,13 +105,10 @@ class FittedTail(TailCurve):
         grid = np.linspace(0 if self.tail == "two-sided" else -12, 12, 4801)
         return grid, np.minimum.accumulate(np.minimum(self._log_ratio_at(grid), 0))
 
-    def _bound(self, extremity: Array) -> Array:
-        return np.interp(extremity, *self._table)
-
     def log_rate(self, z: Array) -> Array:
         extremity = self.null.extremity(z, self.tail)
-        log_q = self._bound(extremity)
+        log_q = np.interp(extremity, *self._table)
         beyond = extremity > self._table[0][-1]
         if beyond.any():
-            log_q[beyond] = super().log_rate(z[beyond])
+            log_q[beyond] = np.minimum(log_q[beyond], self._log_ratio_at(extremity[beyond]))
         return log_q

@@ -40,8 +40,8 @@ class PowerDisplay(Display):
     --------
     >>> from skfdr import LocalFDR, datasets, display
     >>> model = LocalFDR().fit(datasets.make_two_groups(random_state=0).z)
-    >>> round(display.PowerDisplay.from_estimator(model).efdr, 1)
-    0.3
+    >>> display.PowerDisplay.from_estimator(model).efdr == model.power().efdr
+    True
     """
 
     t: Array

@@ -14,14 +14,15 @@ def imports(path):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            yield from (f"{'.' * node.level}{node.module or ''}.{a.name}" for a in node.names)
+            module = "." * node.level + (f"{node.module}." if node.module else "")
+            yield from (module + alias.name for alias in node.names)
 
 
 def test_the_core_knows_nothing_of_what_is_above_it():
     names = {name for path in (PACKAGE / "_core").glob("*.py") for name in imports(path)}
     assert "numpy" in names
     outside = {name for name in names if re.match(r"sklearn|skfdr|\.\.\w", name)}
-    assert all(name.startswith("..exceptions") for name in outside)
+    assert {name.rpartition(".")[0] for name in outside} == {"..exceptions"}
 
 
 def test_nothing_private_comes_from_scikit_learn():

@@ -65,6 +65,7 @@ def test_output_checks(estimator, check):
 
 @pytest.mark.parametrize("estimator", PLAIN, ids=str)
 def test_columns_are_fitted_separately(estimator, frame):
+    frame["b"] /= 0.8
     model = clone(estimator).fit(frame)
     alone = [clone(estimator).fit_transform(frame[name].to_numpy()) for name in frame]
     assert_array_equal(model.transform(frame), np.column_stack(alone))

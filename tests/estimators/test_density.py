@@ -14,7 +14,7 @@ SETTINGS = [
     {"basis": "polynomial"},
     {"df": 7, "basis": "polynomial", "bins": 119},
     {"df": 6, "bins": np.linspace(-3, 5, 41)},
-    {"df": 6, "bins": np.sinh(np.linspace(-2.2, 2.8, 50))},
+    {"df": 9, "bins": np.sinh(np.linspace(-2.2, 2.8, 50))},
 ]
 
 

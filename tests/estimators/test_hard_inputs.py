@@ -121,6 +121,7 @@ def test_input_that_is_not_all_the_z(seed, spoil, words):
     with pytest.warns(ours.SuspectInputWarning, match=words):
         model = LocalFDR().fit(spoil(draw(seed)))
     assert model.null_.p0_ == 1
+    assert model.predict(spoil(draw(seed))).mean() < 0.01
 
 
 @pytest.mark.parametrize("null", [None, TheoreticalNull(), CentralMatchingNull(), TruncatedNormalNull(2)], ids=str)
@@ -151,7 +152,7 @@ def test_no_finite_z_breaks_the_default(seed):
         rng.choice(shapes)(rng.integers(1, 900)) * 10.0 ** rng.integers(-9, 9) + rng.choice([0, 0, 3, 1e7])
         for _ in range(rng.integers(2, 4))
     ]
-    z = np.concatenate([*parts, [0.5]]).round(rng.choice([0, 2, 15]))
+    z = np.concatenate([*parts, [0, 1]]).round(rng.choice([0, 2, 15]))
     for rate in (LocalFDR, TailFDR):
         model = quiet_fit(rate(), z)
         values = model.transform(z)
