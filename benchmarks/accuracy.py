@@ -53,7 +53,9 @@ def headline(ratios: dict[str, float]) -> float:
 
 
 def table(scenarios: list[Scenario]) -> dict[str, float]:
-    print("\n| Model | RMSE | locfdr | Ratio | Best peer | FDP (oracle) | Power (oracle) | Failed |")
+    print(
+        "\n| Model | RMSE | locfdr | Ratio | Best peer | FDP (oracle) | Power (oracle) | Failed |"
+    )
     print("|---" * 8 + "|")
     ratios = {}
     for s in scenarios:
@@ -72,7 +74,9 @@ def table(scenarios: list[Scenario]) -> dict[str, float]:
 def main() -> None:
     print(f"\nHeadline ratio {headline(table(SCENARIOS)):.2f}")
     print(f"\nGeometric mean ratio {gmean(list(table(further.WRITTEN).values())):.2f}")
-    ratios = np.array([our_measures(s)["rmse"] / locfdr_measures(s)["rmse"] for s in further.drawn(60)])
+    ratios = np.array(
+        [our_measures(s)["rmse"] / locfdr_measures(s)["rmse"] for s in further.drawn(60)]
+    )
     print(
         f"\n{len(ratios)} random models: geometric mean ratio {gmean(ratios):.2f}, "
         f"{(ratios > 1.15).sum()} above 1.15, worst {ratios.max():.2f}"

@@ -21,10 +21,16 @@ def peak_megabytes() -> float:
 
 
 def main(n: int) -> None:
-    shards = [da.from_delayed(dask.delayed(study)(SHARD, seed), (SHARD,), float) for seed in range(n // SHARD)]
+    shards = [
+        da.from_delayed(dask.delayed(study)(SHARD, seed), (SHARD,), float)
+        for seed in range(n // SHARD)
+    ]
     z = da.concatenate(shards)
     options = {"host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
         start = time.perf_counter()
         z.mean().compute()
         middle = time.perf_counter()
@@ -32,8 +38,12 @@ def main(n: int) -> None:
         end = time.perf_counter()
         peaks = [peak_megabytes(), *client.run(peak_megabytes).values()]
     print(model.summary())
-    print(f"Fit: {end - middle:.0f} s, {(end - middle) / (middle - start):.1f} times generating the values and their mean")
-    print(f"Peak memory of the client and each worker: {', '.join(f'{peak:.0f} MB' for peak in peaks)}")
+    print(
+        f"Fit: {end - middle:.0f} s, {(end - middle) / (middle - start):.1f} times generating the values and their mean"
+    )
+    print(
+        f"Peak memory of the client and each worker: {', '.join(f'{peak:.0f} MB' for peak in peaks)}"
+    )
 
 
 if __name__ == "__main__":

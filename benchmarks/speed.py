@@ -41,7 +41,9 @@ def in_r(package: str, z: np.ndarray) -> tuple[float, float] | None:
         path = Path(folder) / "z"
         z.tofile(path)
         repeats = 10 if len(z) < 100_000 else 1
-        script = R_SCRIPT.format(path=path.as_posix(), n=len(z), package=package, call=R_CALLS[package], repeats=repeats)
+        script = R_SCRIPT.format(
+            path=path.as_posix(), n=len(z), package=package, call=R_CALLS[package], repeats=repeats
+        )
         run = subprocess.run(["Rscript", "-"], input=script, capture_output=True, text=True)
     if run.returncode:
         return None
@@ -50,16 +52,24 @@ def in_r(package: str, z: np.ndarray) -> tuple[float, float] | None:
 
 
 def against_peers() -> None:
-    print("| Cases | Tool | Time | Times ours | Peak memory, in copies of the input |\n" + "|---" * 5 + "|")
+    print(
+        "| Cases | Tool | Time | Times ours | Peak memory, in copies of the input |\n"
+        + "|---" * 5
+        + "|"
+    )
     for n, repeats in ((6033, 200), (10**6, 9), (10**7, 3)):
         z = study(n)
         runs = {"skfdr": partial(ours, z), "statsmodels": partial(local_fdr, z)}
         seconds = median_seconds(*runs.values(), repeats=repeats)
-        results = {name: (t, peak_bytes(run)) for (name, run), t in zip(runs.items(), seconds, strict=True)}
+        results = {
+            name: (t, peak_bytes(run)) for (name, run), t in zip(runs.items(), seconds, strict=True)
+        }
         if n <= 10**6:  # fdrtool takes minutes beyond
             results |= {name: found for name in R_CALLS if (found := in_r(name, z))}
         for name, (t, peak) in results.items():
-            print(f"| {n:,} | {name} | {1000 * t:,.1f} ms | {t / seconds[0]:.1f} | {peak / z.nbytes:.1f} |")
+            print(
+                f"| {n:,} | {name} | {1000 * t:,.1f} ms | {t / seconds[0]:.1f} | {peak / z.nbytes:.1f} |"
+            )
     single = study(10**7).astype(np.float32)
     copies = peak_bytes(partial(ours, single)) / single.nbytes
     print(f"\nfloat32, 1e7 cases: {copies:.1f} copies at the peak, output {ours(single).dtype}")

@@ -21,7 +21,9 @@ def close(ours, theirs):
     assert_allclose(ours, np.array(theirs, dtype=float), rtol=1e-4, atol=1e-4)
 
 
-@pytest.mark.parametrize(("name", "n_cases"), [("sim_a", 7), ("sim_b", 5), ("hiv", 6), ("prostate", 3)])
+@pytest.mark.parametrize(
+    ("name", "n_cases"), [("sim_a", 7), ("sim_b", 5), ("hiv", 6), ("prostate", 3)]
+)
 def test_r_is_matched(request, name, n_cases):
     folder = DATA if name.startswith("sim") else request.getfixturevalue("shared") / "reference"
     z = np.loadtxt(DATA / f"{name}.txt") if folder == DATA else request.getfixturevalue(name)
@@ -44,7 +46,9 @@ def test_r_is_matched(request, name, n_cases):
         if "pct" not in args:
             bins = args.get("bre", 120)
             basis = ("spline", "polynomial")[args.get("type", 0)]
-            density = MixtureDensity(args.get("df", 7), basis, bins - 1 if isinstance(bins, int) else bins)
+            density = MixtureDensity(
+                args.get("df", 7), basis, bins - 1 if isinstance(bins, int) else bins
+            )
             assert_allclose(density.fit(z).fitted_counts_, case["mat"]["f"], rtol=1e-5)
 
 
@@ -68,7 +72,9 @@ def test_range_arguments(z):
 
 
 def test_nan_stays_nan(z):
-    assert_array_equal(locfdr(np.append(z, np.nan), plot=0).fdr, np.append(locfdr(z, plot=0).fdr, np.nan))
+    assert_array_equal(
+        locfdr(np.append(z, np.nan), plot=0).fdr, np.append(locfdr(z, plot=0).fdr, np.nan)
+    )
 
 
 def test_trouble_is_reported(z):

@@ -46,7 +46,9 @@ def test_what_is_drawn_is_the_fit():
     x, y = display.FDRDisplay.from_estimator(model, level=None).artists_["local fdr"].get_data()
     assert_allclose(y, model.transform(x))
     secant = display.TangentSecantDisplay.from_estimator(model, z=3).point
-    assert secant[1] / secant[0] == pytest.approx(TailFDR(tail="right", cdf="fitted").fit(z).transform([3])[0], 1e-3)
+    assert secant[1] / secant[0] == pytest.approx(
+        TailFDR(tail="right", cdf="fitted").fit(z).transform([3])[0], 1e-3
+    )
     qq = display.NullQQDisplay.from_estimator(model)
     null = stats.norm(model.null_.delta_, model.null_.sigma_)
     assert_allclose([qq.expected[2], qq.observed[2]], [null.ppf(2.5 / len(z)), np.sort(z)[2]])

@@ -10,7 +10,9 @@ from skfdr.model_selection import default_param_grid
 from tests.helpers import draw
 
 FOLDS = KFold(5, shuffle=True, random_state=0)
-poor_candidates = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::sklearn.exceptions.FitFailedWarning")
+poor_candidates = pytest.mark.filterwarnings(
+    "ignore::UserWarning", "ignore::sklearn.exceptions.FitFailedWarning"
+)
 
 
 @poor_candidates
@@ -35,7 +37,9 @@ def test_the_search_picks_a_good_x0(name):
 
 @poor_candidates
 def test_the_score_prefers_enough_df_despite_an_outlier():
-    search = GridSearchCV(MixtureDensity(), {"df": [2, 8, 60]}, cv=FOLDS).fit(np.append(draw(0), 1e6))
+    search = GridSearchCV(MixtureDensity(), {"df": [2, 8, 60]}, cv=FOLDS).fit(
+        np.append(draw(0), 1e6)
+    )
     assert search.best_params_ == {"df": 8}
 
 
@@ -43,7 +47,10 @@ def test_the_score_prefers_enough_df_despite_an_outlier():
 @pytest.mark.parametrize("n", [3000, 100_000])
 def test_local_fdr_cv_scores_as_grid_search_does(n):
     z = np.sort(draw(0, n))
-    ours, theirs = LocalFDRCV().fit(z), GridSearchCV(LocalFDR(), default_param_grid(), cv=FOLDS).fit(z)
+    ours, theirs = (
+        LocalFDRCV().fit(z),
+        GridSearchCV(LocalFDR(), default_param_grid(), cv=FOLDS).fit(z),
+    )
     assert ours.cv_results_["params"] == theirs.cv_results_["params"]
     for key in ("split0_test_score", "mean_test_score", "std_test_score"):
         assert_allclose(ours.cv_results_[key], theirs.cv_results_[key], atol=1e-6)

@@ -28,7 +28,11 @@ def drawn(count: int, seed: int = 2024) -> list[Scenario]:
     models = []
     for index in range(count):
         n = int(log_uniform(500, 40_000))
-        nulls = [(0, 1), (rng.normal(0, 0.07), log_uniform(0.92, 1.15)), (rng.normal(0, 0.3), log_uniform(0.7, 1.7))]
+        nulls = [
+            (0, 1),
+            (rng.normal(0, 0.07), log_uniform(0.92, 1.15)),
+            (rng.normal(0, 0.3), log_uniform(0.7, 1.7)),
+        ]
         delta, sigma = nulls[rng.choice(3, p=[0.4, 0.2, 0.4])]
         share, split = max(log_uniform(0.015, 0.25), 40 / n), rng.choice([0.001, 0.3, 0.5])
         shapes = [(side * rng.uniform(2.2, 4.5), rng.uniform(1, 2)) for side in (-1, 1)]

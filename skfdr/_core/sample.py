@@ -160,12 +160,14 @@ class Sample(Cached):
 
 
 def _sorted_cases(z: Array, weight: Array | None) -> tuple[Array, Array | None]:
-    """Sorted float64 values without NaN and without cases of weight 0."""
+    """Sorted values without NaN and without cases of weight 0. float32 stays so, to save memory."""
+    dtype = np.float32 if z.dtype == np.float32 else np.float64
     if weight is None:
-        values = np.sort(np.asarray(z)).astype(np.float64, copy=False)
-        return values[: values.searchsorted(np.inf, side="right")], None
+        values = np.array(z, dtype=dtype)
+        values.sort()
+        return values[: values.searchsorted(dtype(np.inf), side="right")], None
     kept = (weight > 0) & ~np.isnan(z)
-    values = np.asarray(z[kept], dtype=np.float64)
+    values = np.asarray(z[kept], dtype=dtype)
     order = np.argsort(values)
     return values[order], np.asarray(weight[kept], dtype=np.float64)[order]
 
@@ -179,25 +181,19 @@ def _merged(a: Sample, b: Sample) -> Sample:
 
 def _coarsened(low: Array, high: Array, weight: Array | None, shift: int) -> Sample:
     """Join cells, sorted by `low`, with the least shift from `shift` up that meets the bound."""
-    if len(low) > 4 * MAX_CELLS:
-        # A subset needs no greater shift than the whole, so one pass at its shift is safe.
-        shift = _least_shift(low[:: len(low) // (2 * MAX_CELLS)], shift)
-        cells = _grouped(low, high, weight, _breaks(low, shift), shift)
-        return cells if len(cells.low) <= MAX_CELLS else _joined(cells.low, cells.high, cells.weight, shift)
-    return _joined(low, high, weight, shift)
-
-
-def _joined(low: Array, high: Array, weight: Array | None, shift: int) -> Sample:
-    shift = _least_shift(low, shift)
-    return _grouped(low, high, weight, _breaks(low, shift), shift)
+    # A subset never needs a greater shift than the whole, so a first pass at its shift is safe.
+    subset = low[:: max(len(low) // (3 * MAX_CELLS), 1)]
+    shift = _least_shift(subset, shift)
+    return _grouped(low, high, weight, _breaks(low, shift), shift).shrunk()
 
 
 def _keys(values: Array) -> Array:
     """Adding 1 keeps cells from crowding at 0. Zero itself, the commonest pile, has its own."""
-    keys, first_zero, first_positive = np.empty(len(values)), values.searchsorted(0), values.searchsorted(0, "right")
-    np.subtract(values[:first_zero], 1, out=keys[:first_zero])
-    keys[first_zero:first_positive] = 0
-    np.add(values[first_positive:], 1, out=keys[first_positive:])
+    keys = values.astype(np.float64)
+    first_zero, first_positive = keys.searchsorted(0), keys.searchsorted(0, "right")
+    keys[:first_zero] -= 1
+    keys[first_zero:first_positive] = 0  # also -0.0
+    keys[first_positive:] += 1
     return keys.view(np.uint64)
 
 
@@ -214,7 +210,9 @@ def _breaks(values: Array, shift: int) -> Array:
 
 
 def _least_shift(values: Array, shift: int) -> int:
-    if len(values) <= MAX_CELLS or (shift == EXACT and np.count_nonzero(_breaks(values, EXACT)) < MAX_CELLS):
+    if len(values) <= MAX_CELLS or (
+        shift == EXACT and np.count_nonzero(_breaks(values, EXACT)) < MAX_CELLS
+    ):
         return shift
     keys = _keys(values)
     # All but the MAX_CELLS - 1 greatest changes between neighbours must be shifted away.
@@ -223,13 +221,14 @@ def _least_shift(values: Array, shift: int) -> int:
 
 
 def _grouped(low: Array, high: Array, weight: Array | None, breaks: Array, shift: int) -> Sample:
-    if breaks.all():
-        return Sample(low, high, np.ones(len(low)) if weight is None else weight, shift)
+    if shift == EXACT and breaks.all():
+        low = np.asarray(low, dtype=np.float64)
+        return Sample(low, low, np.ones(len(low)) if weight is None else weight)
     bounds = np.concatenate([[0], np.flatnonzero(breaks) + 1, [len(low)]])
     starts = bounds[:-1]
     total = np.diff(bounds).astype(float) if weight is None else np.add.reduceat(weight, starts)
-    least = low[starts]
+    least = np.asarray(low[starts], dtype=np.float64)
     if shift == EXACT:
         return Sample(least, least, total)
     greatest = high[bounds[1:] - 1] if high is low else np.maximum.reduceat(high, starts)
-    return Sample(least, greatest, total, shift)
+    return Sample(least, np.asarray(greatest, dtype=np.float64), total, shift)

@@ -49,7 +49,9 @@ def find_piles(sample: Sample) -> tuple[list[Pile], Sample]:
     def level_under(cell: int, neighbours: Array) -> float | None:
         # The third highest, so that two piles side by side do not hide each other.
         level = np.sort(neighbours)[-3] if len(neighbours) > 3 else np.inf
-        return level if sample.weight[cell] - level >= max(least, level + 5 * np.sqrt(level)) else None
+        return (
+            level if sample.weight[cell] - level >= max(least, level + 5 * np.sqrt(level)) else None
+        )
 
     heavy = np.flatnonzero((sample.weight >= least) & np.isfinite(sample.low))
     levels = {cell: level_under(cell, sample.weight[max(cell - 4, 0) : cell + 5]) for cell in heavy}

@@ -58,7 +58,9 @@ class FDRDisplay(Display):
                 fit, z, level, lambda f: bootstrap(f, 200, np.random.default_rng(0))
             )
         tails = ("left", "right") if fit.recipe.tail == "two-sided" else (fit.recipe.tail,)
-        tail_fdr = np.min([FittedTail(fit.null, tail, fit.density).rate(z) for tail in tails], axis=0)
+        tail_fdr = np.min(
+            [FittedTail(fit.null, tail, fit.density).rate(z) for tail in tails], axis=0
+        )
         return cls(z, fit.curve.rate(z), tail_fdr, band, level, threshold, cases_beyond(fit, z))
 
     def _draw(self, ax: Any) -> None:

@@ -16,7 +16,9 @@ def test_weights_act_as_repeated_rows(pairs, level):
     edges = np.linspace(-5, 5, 11)
     assert sample.quantile(level) == pytest.approx(np.quantile(repeated, level))
     assert_array_equal(sample.counts(edges), np.histogram(repeated, edges)[0])
-    assert_allclose(sample.moments(-5, 5), [len(repeated), repeated.mean(), repeated.var()], atol=1e-12)
+    assert_allclose(
+        sample.moments(-5, 5), [len(repeated), repeated.mean(), repeated.var()], atol=1e-12
+    )
 
 
 @given(st.integers(0, 999), st.integers(2, 9), st.sampled_from([1e-5, 1, 1e5]))
@@ -36,7 +38,9 @@ def test_bounded_sample_is_close_to_the_data():
     sample, inside = Sample.bounded(z, threads=2), z[np.abs(z) <= 1.7]
     levels = [0, 0.001, 0.3, 0.5, 0.99, 1]
     assert_allclose(sample.quantile(levels), np.quantile(z, levels), atol=1e-3)
-    assert_allclose(sample.moments(-1.7, 1.7), [len(inside), inside.mean(), inside.var()], 1e-4, 1e-4)
+    assert_allclose(
+        sample.moments(-1.7, 1.7), [len(inside), inside.mean(), inside.var()], 1e-4, 1e-4
+    )
 
 
 @given(st.lists(st.floats(-3, 3), min_size=1, max_size=30))

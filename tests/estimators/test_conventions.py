@@ -9,7 +9,16 @@ from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.utils import estimator_checks, estimator_html_repr
 
-from skfdr import AutoNull, CentralMatchingNull, LocalFDR, LocalFDRCV, MixtureDensity, TailFDR, TheoreticalNull, TruncatedNormalNull
+from skfdr import (
+    AutoNull,
+    CentralMatchingNull,
+    LocalFDR,
+    LocalFDRCV,
+    MixtureDensity,
+    TailFDR,
+    TheoreticalNull,
+    TruncatedNormalNull,
+)
 from skfdr.exceptions import PileWarning
 from tests.helpers import draw, quiet_fit
 
@@ -41,7 +50,9 @@ def frame():
 def test_scikit_learns_checks(estimator):
     results = estimator_checks.check_estimator(estimator, on_fail=None, on_skip=None)
     assert len(results) > 40
-    assert {r["check_name"]: r["exception"] for r in results if r["status"] == "failed"}.keys() == {"check_fit1d"}
+    assert {r["check_name"]: r["exception"] for r in results if r["status"] == "failed"}.keys() == {
+        "check_fit1d"
+    }
 
 
 @small_data
@@ -69,7 +80,9 @@ def test_columns_are_fitted_separately(estimator, frame):
     model = clone(estimator).fit(frame)
     alone = [clone(estimator).fit_transform(frame[name].to_numpy()) for name in frame]
     assert_array_equal(model.transform(frame), np.column_stack(alone))
-    assert_array_equal(clone(estimator).fit_transform(pl.DataFrame(frame.to_dict("list"))), model.transform(frame))
+    assert_array_equal(
+        clone(estimator).fit_transform(pl.DataFrame(frame.to_dict("list"))), model.transform(frame)
+    )
     with pytest.raises(ValueError, match="Reshape your data"):
         model.transform(alone[0])
     with pytest.raises(ValueError, match="feature names"):
@@ -113,21 +126,31 @@ def test_weights_equal_repeated_rows(estimator, z):
     weighted = quiet_fit(clone(estimator), z, sample_weight=weight)
     repeated = quiet_fit(clone(estimator), np.repeat(z, weight))
     assert_allclose(weighted.transform(z), repeated.transform(z), rtol=1e-9)
-    assert weighted.score(z, sample_weight=weight) == pytest.approx(repeated.score(np.repeat(z, weight)))
+    assert weighted.score(z, sample_weight=weight) == pytest.approx(
+        repeated.score(np.repeat(z, weight))
+    )
 
 
 @every_estimator
 def test_pickle_and_batches_change_nothing(estimator, z):
     model = clone(estimator).fit(z)
     loaded = pickle.loads(pickle.dumps(model))
-    assert_allclose([loaded.transform([value])[0] for value in z[:5]], model.transform(z)[:5], rtol=1e-12)
+    assert_allclose(
+        [loaded.transform([value])[0] for value in z[:5]], model.transform(z)[:5], rtol=1e-12
+    )
     assert type(estimator).__name__ in estimator_html_repr(loaded)
 
 
 @every_estimator
 @pytest.mark.parametrize(
     ("column", "cause"),
-    [(np.nan, "no case"), (np.inf, "no case"), (2.0, "constant"), ("gene", "not numeric"), (pd.Timestamp(0), "not numeric")],
+    [
+        (np.nan, "no case"),
+        (np.inf, "no case"),
+        (2.0, "constant"),
+        ("gene", "not numeric"),
+        (pd.Timestamp(0), "not numeric"),
+    ],
 )
 def test_a_bad_column_is_named(estimator, frame, column, cause):
     with pytest.raises(ValueError, match=f"Column 'b'.*{cause}"):

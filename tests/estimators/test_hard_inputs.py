@@ -4,7 +4,14 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from skfdr import CentralMatchingNull, LocalFDR, MixtureDensity, TailFDR, TheoreticalNull, TruncatedNormalNull
+from skfdr import (
+    CentralMatchingNull,
+    LocalFDR,
+    MixtureDensity,
+    TailFDR,
+    TheoreticalNull,
+    TruncatedNormalNull,
+)
 from skfdr import exceptions as ours
 from tests.helpers import categories, draw, quiet_fit
 
@@ -124,7 +131,9 @@ def test_input_that_is_not_all_the_z(seed, spoil, words):
     assert model.predict(spoil(draw(seed))).mean() < 0.01
 
 
-@pytest.mark.parametrize("null", [None, TheoreticalNull(), CentralMatchingNull(), TruncatedNormalNull(2)], ids=str)
+@pytest.mark.parametrize(
+    "null", [None, TheoreticalNull(), CentralMatchingNull(), TruncatedNormalNull(2)], ids=str
+)
 @pytest.mark.parametrize("density", [None, MixtureDensity(7, bins=119)], ids=str)
 def test_thirty_cases_get_a_conservative_fit(null, density):
     found = 0
@@ -141,7 +150,9 @@ def test_thirty_cases_get_a_conservative_fit(null, density):
 def test_pure_noise_raises_no_alarm(n):
     models = [quiet_fit(LocalFDR(), draw(seed, n, share=0)) for seed in range(100)]
     assert sum(bool(model.diagnostics_) for model in models) <= 5
-    assert sum(model.predict(draw(seed, n, share=0)).any() for seed, model in enumerate(models)) <= 10
+    assert (
+        sum(model.predict(draw(seed, n, share=0)).any() for seed, model in enumerate(models)) <= 10
+    )
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -149,7 +160,8 @@ def test_no_finite_z_breaks_the_default(seed):
     rng = np.random.default_rng(seed)
     shapes = rng.standard_cauchy, rng.standard_exponential, rng.random, rng.standard_normal, np.ones
     parts = [
-        rng.choice(shapes)(rng.integers(1, 900)) * 10.0 ** rng.integers(-9, 9) + rng.choice([0, 0, 3, 1e7])
+        rng.choice(shapes)(rng.integers(1, 900)) * 10.0 ** rng.integers(-9, 9)
+        + rng.choice([0, 0, 3, 1e7])
         for _ in range(rng.integers(2, 4))
     ]
     z = np.concatenate([*parts, [0, 1]]).round(rng.choice([0, 2, 15]))

@@ -12,7 +12,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV, KFold
 
-from skfdr import CentralMatchingNull, LocalFDR, MixtureDensity, TailFDR, TheoreticalNull, TruncatedNormalNull
+from skfdr import (
+    CentralMatchingNull,
+    LocalFDR,
+    MixtureDensity,
+    TailFDR,
+    TheoreticalNull,
+    TruncatedNormalNull,
+)
 from skfdr.exceptions import SmallSampleWarning
 from tests.helpers import draw
 
@@ -60,7 +67,11 @@ def test_partial_fit_goes_on_from_a_fit_and_a_pickle(z):
 @pytest.mark.parametrize("estimator", [LocalFDR(), ESTIMATORS[6], TailFDR()], ids=str)
 def test_pickles_are_bounded(estimator):
     z = draw(0, 2_000_000)
-    model = clone(estimator).set_params(density=MixtureDensity(df=20) if estimator.density else None).fit(z)
+    model = (
+        clone(estimator)
+        .set_params(density=MixtureDensity(df=20) if estimator.density else None)
+        .fit(z)
+    )
     model.summary()
     assert len(pickle.dumps(model)) < 1_300_000
 
@@ -82,13 +93,18 @@ def test_a_memory_map_is_read_in_blocks(tmp_path):
 
 
 def test_threads_change_nothing(many):
-    assert_array_equal(LocalFDR(n_jobs=2).fit_transform(many), LocalFDR(n_jobs=1).fit_transform(many))
+    assert_array_equal(
+        LocalFDR(n_jobs=2).fit_transform(many), LocalFDR(n_jobs=1).fit_transform(many)
+    )
 
 
 @pytest.fixture
 def client():
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as client,
+    ):
         yield client
 
 
@@ -102,17 +118,23 @@ def test_dask_survives_a_lost_worker(client, tmp_path):
             os._exit(1)
         return np.random.default_rng(seed).standard_t(20, 50_000)
 
-    X = da.concatenate([da.from_delayed(dask.delayed(shard)(seed), (50_000,), float) for seed in range(12)])
+    X = da.concatenate(
+        [da.from_delayed(dask.delayed(shard)(seed), (50_000,), float) for seed in range(12)]
+    )
     model = LocalFDR().fit(X)
     assert marker.exists()
     z, fdr = X.compute(), model.transform(X)
     assert isinstance(fdr, da.Array)
     assert_array_equal(fdr.compute(), LocalFDR().fit_transform(z))
 
-    search = GridSearchCV(LocalFDR(), {"null__x0": [1.5, 2]}, cv=KFold(3, shuffle=True, random_state=0), n_jobs=2)
+    search = GridSearchCV(
+        LocalFDR(), {"null__x0": [1.5, 2]}, cv=KFold(3, shuffle=True, random_state=0), n_jobs=2
+    )
     with joblib.parallel_config(backend="dask"):
         scores = search.fit(z[:5000]).cv_results_["mean_test_score"]
-    assert_allclose(scores, search.set_params(n_jobs=1).fit(z[:5000]).cv_results_["mean_test_score"])
+    assert_allclose(
+        scores, search.set_params(n_jobs=1).fit(z[:5000]).cv_results_["mean_test_score"]
+    )
 
 
 def test_dask_columns_and_weights():

@@ -15,7 +15,12 @@ from skfdr import (
 from skfdr.exceptions import FitError, NullProportionWarning
 from tests.helpers import draw, quiet_fit
 
-EMPIRICAL = [AutoNull(), CentralMatchingNull(), TruncatedNormalNull(), TruncatedNormalNull((-1, 1.5))]
+EMPIRICAL = [
+    AutoNull(),
+    CentralMatchingNull(),
+    TruncatedNormalNull(),
+    TruncatedNormalNull((-1, 1.5)),
+]
 
 
 @pytest.mark.parametrize("null", EMPIRICAL, ids=str)

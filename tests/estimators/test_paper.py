@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from skfdr import CentralMatchingNull, LocalFDR, MixtureDensity, TailFDR, TheoreticalNull, TruncatedNormalNull
+from skfdr import (
+    CentralMatchingNull,
+    LocalFDR,
+    MixtureDensity,
+    TailFDR,
+    TheoreticalNull,
+    TruncatedNormalNull,
+)
 from skfdr.exceptions import NullProportionWarning
 
 PROSTATE = MixtureDensity(df=7, basis="polynomial", bins=119), TheoreticalNull()
@@ -24,7 +31,9 @@ def test_prostate_discoveries(prostate):
     assert model.lehmann_alpha([-3.39]) == pytest.approx(0.5, abs=0.1)
 
 
-@pytest.mark.parametrize(("cdf", "expected", "tolerance"), [("fitted", 0.10, 0.01), ("empirical", 0.079, 0.002)])
+@pytest.mark.parametrize(
+    ("cdf", "expected", "tolerance"), [("fitted", 0.10, 0.01), ("empirical", 0.079, 0.002)]
+)
 def test_prostate_tail_area(prostate, cdf, expected, tolerance):
     model = TailFDR(*PROSTATE, tail="left", cdf=cdf).fit(prostate)
     assert model.transform([-3.39]) == pytest.approx(expected, abs=tolerance)

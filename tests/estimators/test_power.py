@@ -36,8 +36,12 @@ def test_power_is_near_the_truth(model):
 @pytest.mark.parametrize("c", [1.5, 2, 3])
 def test_projections_are_near_the_larger_study(model, c):
     power = model.power()
-    assert power.project(c) == pytest.approx(true_efdr(stats.norm(3 * c**0.5, (2 * c) ** 0.5)), abs=0.05)
-    assert power.project(c, "moments") == pytest.approx(true_efdr(stats.norm(3 * c**0.5, (c + 1) ** 0.5)), abs=0.05)
+    assert power.project(c) == pytest.approx(
+        true_efdr(stats.norm(3 * c**0.5, (2 * c) ** 0.5)), abs=0.05
+    )
+    assert power.project(c, "moments") == pytest.approx(
+        true_efdr(stats.norm(3 * c**0.5, (c + 1) ** 0.5)), abs=0.05
+    )
 
 
 @pytest.mark.parametrize("method", ["scale", "moments"])
@@ -56,7 +60,9 @@ def test_no_signal_is_said(parts):
     assert len(silent) >= 19
     with pytest.warns(NoSignalWarning):
         power = silent[0].power()
-    assert np.isnan([power.efdr, power.cdf(0.2), power.project(2), power.required_multiple(0.2)]).all()
+    assert np.isnan(
+        [power.efdr, power.cdf(0.2), power.project(2), power.required_multiple(0.2)]
+    ).all()
     with pytest.warns(NoSignalWarning):
         assert np.isnan(silent[0].bayes_factor([3.0]))
 

@@ -21,9 +21,20 @@ from skfdr.datasets import make_two_groups
 from tests.helpers import draw, quiet_fit
 
 DENSITIES = [None, MixtureDensity(df=7), MixtureDensity(7, "polynomial", 60)]
-NULLS = [None, TheoreticalNull(), CentralMatchingNull(), CentralMatchingNull(split=True), TruncatedNormalNull(), TruncatedNormalNull(2)]
+NULLS = [
+    None,
+    TheoreticalNull(),
+    CentralMatchingNull(),
+    CentralMatchingNull(split=True),
+    TruncatedNormalNull(),
+    TruncatedNormalNull(2),
+]
 every_model = pytest.mark.parametrize("parts", list(itertools.product(DENSITIES, NULLS)), ids=str)
-P_VALUES = {"two-sided": lambda z: 2 * stats.norm.sf(np.abs(z)), "left": stats.norm.cdf, "right": stats.norm.sf}
+P_VALUES = {
+    "two-sided": lambda z: 2 * stats.norm.sf(np.abs(z)),
+    "left": stats.norm.cdf,
+    "right": stats.norm.sf,
+}
 FAR = np.array([-np.inf, -1e300, -40, 40, 1e300, np.inf])
 
 
@@ -43,7 +54,10 @@ def test_local_fdr_is_near_the_truth(parts):
 def test_q_values_never_rise_outward(parts, cdf, tail, z):
     model = quiet_fit(TailFDR(*parts, tail, cdf), z)
     grid = np.sort(np.concatenate([z, FAR, np.linspace(-30, 30, 2001)]))
-    q, peak = model.transform(grid), {"left": np.inf, "right": -np.inf}.get(tail, model.null_.delta_)
+    q, peak = (
+        model.transform(grid),
+        {"left": np.inf, "right": -np.inf}.get(tail, model.null_.delta_),
+    )
     assert 0 == q.min() < q.max() <= 1
     assert (np.diff(q[grid <= peak]) >= -1e-15).all()
     assert (np.diff(q[grid >= peak]) <= 1e-15).all()
@@ -60,7 +74,10 @@ def test_the_rates_are_the_ratios_of_their_parts(density, z):
     assert_allclose(tail.transform(x), null.p0_ * f0.sf(x) / (1 - f.cdf(x)), 2e-4)
 
 
-@given(st.lists(st.integers(-60, 60), min_size=2, max_size=300).filter(lambda v: len(set(v)) > 1), st.sampled_from(list(P_VALUES)))
+@given(
+    st.lists(st.integers(-60, 60), min_size=2, max_size=300).filter(lambda v: len(set(v)) > 1),
+    st.sampled_from(list(P_VALUES)),
+)
 def test_benjamini_hochberg_with_ties(values, tail):
     z = np.array(values) / 10
     q = quiet_fit(TailFDR(null=TheoreticalNull(p0=1), tail=tail), z).transform(z)

@@ -4,7 +4,14 @@ from numpy.testing import assert_allclose
 from scipy import stats
 from sklearn.base import clone
 
-from skfdr import CentralMatchingNull, LocalFDR, MixtureDensity, TailFDR, TheoreticalNull, TruncatedNormalNull
+from skfdr import (
+    CentralMatchingNull,
+    LocalFDR,
+    MixtureDensity,
+    TailFDR,
+    TheoreticalNull,
+    TruncatedNormalNull,
+)
 from tests.helpers import draw, quiet_fit
 
 EDGES = np.linspace(-4.1, 7.5, 59)
@@ -70,7 +77,9 @@ def test_covariance_is_theorem_1():
     assert_allclose(model.variance_spectrum(x).sum(axis=1), np.diag(covariance), atol=1e-6)
     assert_allclose(model.log_standard_error(x) ** 2, np.diag(covariance), atol=1e-6)
     multinomial = np.diag(nu) - np.outer(nu, nu) / len(z)
-    assert_allclose(model.log_standard_error(x, 4 * multinomial) ** 2, 4 * np.diag(covariance), atol=1e-5)
+    assert_allclose(
+        model.log_standard_error(x, 4 * multinomial) ** 2, 4 * np.diag(covariance), atol=1e-5
+    )
     with pytest.raises(ValueError, match="58 bins"):
         model.log_covariance(x, np.eye(3))
 
@@ -100,7 +109,9 @@ def test_standard_errors_match_simulation(rate, null):
 def test_standard_errors_do_not_depend_on_the_units_of_z(rate, null, shift, scale):
     plain = quiet_fit(build(rate, null), study(0))
     moved = quiet_fit(build(rate, null, shift, scale), shift + scale * study(0))
-    assert_allclose(moved.log_standard_error(shift + scale * AT), plain.log_standard_error(AT), rtol=1e-3)
+    assert_allclose(
+        moved.log_standard_error(shift + scale * AT), plain.log_standard_error(AT), rtol=1e-3
+    )
     units = np.outer(*[[1, scale, scale]] * 2)
     assert_allclose(moved.null_.covariance_, units * plain.null_.covariance_, rtol=1e-3)
 
@@ -113,13 +124,18 @@ def test_the_empirical_tail_has_its_binomial_error(z):
 
 def test_the_default_interval_covers_the_truth():
     null, nonnull = 0.9 * stats.norm.pdf(3), 0.1 * stats.norm.pdf(3, 3, 2**0.5)
-    intervals = [LocalFDR().fit(study(seed)).confidence_interval([3.0], n_resamples=100) for seed in range(100)]
+    intervals = [
+        LocalFDR().fit(study(seed)).confidence_interval([3.0], n_resamples=100)
+        for seed in range(100)
+    ]
     low, high = np.squeeze(intervals).T
     assert np.mean((low <= null / (null + nonnull)) & (null / (null + nonnull) <= high)) >= 0.88
     assert np.median(high - low) < 0.15
 
 
-@pytest.mark.parametrize("model", [LocalFDR(), TailFDR(), *(build(rate, "mle") for rate in RATES)], ids=str)
+@pytest.mark.parametrize(
+    "model", [LocalFDR(), TailFDR(), *(build(rate, "mle") for rate in RATES)], ids=str
+)
 def test_intervals_hold_the_estimate_at_any_z(model):
     model = clone(model).fit(study(0))
     at = np.array([-np.inf, -1e200, -40, -3, 0, 2.5, 9, 40, np.inf, np.nan])
