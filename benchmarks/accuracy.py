@@ -1,7 +1,7 @@
 """The default's error against the true fdr, beside the peers': python -m benchmarks.accuracy
 
-arena/peers.json holds the same measures on the same 40 replicates, each peer at its defaults: R locfdr
-1.1-8 under three nulls, Debian 12's fdrtool and qvalue, statsmodels 0.15 (local_fdr with
+arena/peers.json holds the same measures on the same 40 replicates, each peer at its defaults:
+R locfdr 1.1-8 under three nulls, Debian 12's fdrtool and qvalue, statsmodels 0.15 (local_fdr with
 NullDistribution), and the true fdr itself ("oracle"). On the further models, skfdr.compat.locfdr
 stands in for R.
 """
@@ -63,11 +63,9 @@ def table(scenarios: list[Scenario]) -> dict[str, float]:
         peers = [(m["rmse"], name) for name, m in PEERS.get(s.name, {}).items() if name != "oracle"]
         best = "{:.3f} {}".format(*min(peers)) if peers else ""
         ratios[s.name] = ours["rmse"] / theirs["rmse"]
-        print(
-            f"| {s.name} | {ours['rmse']:.3f} | {theirs['rmse']:.3f} | {ratios[s.name]:.2f} | {best} "
-            f"| {ours['fdp']:.2f} ({oracle['fdp']:.2f}) | {ours['power']:.2f} ({oracle['power']:.2f}) "
-            f"| {ours['failed']:.0%} |"
-        )
+        lists = (f"{ours[key]:.2f} ({oracle[key]:.2f})" for key in ("fdp", "power"))
+        errors = f"{ours['rmse']:.3f}", f"{theirs['rmse']:.3f}", f"{ratios[s.name]:.2f}"
+        print("|", " | ".join([s.name, *errors, best, *lists, f"{ours['failed']:.0%}"]), "|")
     return ratios
 
 

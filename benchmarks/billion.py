@@ -38,12 +38,9 @@ def main(n: int) -> None:
         end = time.perf_counter()
         peaks = [peak_megabytes(), *client.run(peak_megabytes).values()]
     print(model.summary())
-    print(
-        f"Fit: {end - middle:.0f} s, {(end - middle) / (middle - start):.1f} times generating the values and their mean"
-    )
-    print(
-        f"Peak memory of the client and each worker: {', '.join(f'{peak:.0f} MB' for peak in peaks)}"
-    )
+    ratio = (end - middle) / (middle - start)
+    print(f"Fit: {end - middle:.0f} s, {ratio:.1f} times generating the values and their mean")
+    print("Peak MB of the client and each worker:", *map(round, peaks))
 
 
 if __name__ == "__main__":

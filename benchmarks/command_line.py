@@ -1,6 +1,6 @@
 """Time the command on a large table, beside pandas reading and writing the same file.
 
-    python benchmarks/command_line.py [--rows 5000000] [--tables deseq2 plink bare]
+    python -m benchmarks.command_line [--rows 5000000] [--tables deseq2 plink bare]
 
 Each side runs in a process of its own, start-up included. pyarrow is hidden from both, since the
 `cli` extra does not bring it. The exit status is 1 if a target is missed.

@@ -165,9 +165,7 @@ def figure_7(studies, path: Path) -> None:
     figure.savefig(path, dpi=100)
     null = CentralMatchingNull(DENSITY)
     delta, sigma = np.mean([(null.fit(seen).delta_, null.sigma_) for seen in studies], axis=0)
-    print(
-        f"\nFigure 7 is in {path}. Mean (delta, sigma): ({delta:.2f}, {sigma:.2f}); the paper has (0.02, 1.14)."
-    )
+    print(f"\nFigure 7 is in {path}. Mean delta {delta:.2f} (0.02), sigma {sigma:.2f} (1.14).")
 
 
 def show(title: str, columns: list[str], rows: list[Row], digits: int) -> None:

@@ -52,11 +52,7 @@ def in_r(package: str, z: np.ndarray) -> tuple[float, float] | None:
 
 
 def against_peers() -> None:
-    print(
-        "| Cases | Tool | Time | Times ours | Peak memory, in copies of the input |\n"
-        + "|---" * 5
-        + "|"
-    )
+    print("| Cases | Tool | Time | Times ours | Peak memory, in inputs |\n" + "|---" * 5 + "|")
     for n, repeats in ((6033, 200), (10**6, 9), (10**7, 3)):
         z = study(n)
         runs = {"skfdr": partial(ours, z), "statsmodels": partial(local_fdr, z)}
@@ -67,9 +63,8 @@ def against_peers() -> None:
         if n <= 10**6:  # fdrtool takes minutes beyond
             results |= {name: found for name in R_CALLS if (found := in_r(name, z))}
         for name, (t, peak) in results.items():
-            print(
-                f"| {n:,} | {name} | {1000 * t:,.1f} ms | {t / seconds[0]:.1f} | {peak / z.nbytes:.1f} |"
-            )
+            ratios = f"{t / seconds[0]:.1f} | {peak / z.nbytes:.1f}"
+            print(f"| {n:,} | {name} | {1000 * t:,.1f} ms | {ratios} |")
     single = study(10**7).astype(np.float32)
     copies = peak_bytes(partial(ours, single)) / single.nbytes
     print(f"\nfloat32, 1e7 cases: {copies:.1f} copies at the peak, output {ours(single).dtype}")

@@ -138,7 +138,7 @@ class LocalFDRCV(MetaEstimatorMixin, TransformerMixin, BaseEstimator):
         self
             The fitted search.
         """
-        vars(self).pop("best_estimator_", None)
+        self.__dict__.pop("best_estimator_", None)
         base = LocalFDR() if self.estimator is None else self.estimator
         if not isinstance(base, LocalFDR):
             raise invalid("estimator", base, "a LocalFDR or None")
@@ -180,8 +180,8 @@ class LocalFDRCV(MetaEstimatorMixin, TransformerMixin, BaseEstimator):
         if failed.all():
             raise FitError(f"No candidate could be fitted and scored in every fold. {problem}")
         if failed.any():
-            message = f"{failed.sum()} of {len(recipes)} candidates failed in some fold and are left out. {problem}"
-            warnings.warn(message, FallbackWarning, stacklevel=3)
+            message = f"{failed.sum()} of {len(recipes)} candidates failed in a fold: left out."
+            warnings.warn(f"{message} {problem}", FallbackWarning, stacklevel=3)
         return np.transpose(scores)
 
     def transform(self, X: ArrayLike) -> Any:

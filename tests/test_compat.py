@@ -97,10 +97,13 @@ def test_plot(z, plot, panels):
 
 
 def test_no_plot_needs_no_matplotlib():
-    code = (
-        "import sys; sys.modules['matplotlib'] = None; import numpy; from skfdr.compat import locfdr\n"
-        "z = numpy.random.default_rng(0).normal(size=2000); print(len(locfdr(z, plot=0).fdr)); locfdr(z)"
-    )
+    code = """
+import sys; sys.modules["matplotlib"] = None
+import numpy; from skfdr.compat import locfdr
+z = numpy.random.default_rng(0).normal(size=2000)
+print(len(locfdr(z, plot=0).fdr))
+locfdr(z)
+"""
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert run.stdout.strip() == "2000"
     assert "'plot' extra" in run.stderr

@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 from . import influence as closed_form
 from .blocks import slices
+from .estimation import is_stand_in
 from .fit import Fit
 from .resampling import added_case_influence
 from .types import Array
@@ -67,6 +68,8 @@ def confidence_interval(fit: Fit, z: Array, level: float, resample: Resampler) -
 
         ends = [_smooth(fit, z, quantile(q)) for q in (0.5 - level / 2, 0.5 + level / 2)]
     low, high = np.exp(np.minimum(ends, 0))
+    if is_stand_in(fit.null_fit):  # the rate is only an upper bound
+        low = 0 * rate
     ruled_out = fit.is_placeholder(z)
     if fit.recipe.rate == "local":
         ruled_out |= fit.null.extremity(z, fit.recipe.tail) < 0

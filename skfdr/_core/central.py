@@ -17,7 +17,7 @@ _REMEDY = "Try TruncatedNormalNull(), TheoreticalNull(), the default null, or a 
 
 @dataclass(frozen=True)
 class CentralFit:
-    """A null of shape "theoretical", "normal" or "split", matched to `density` at the centres `x`."""
+    """A "theoretical", "normal" or "split" null, matched to `density` at the centres `x`."""
 
     density: Lindsey
     x: Array
@@ -71,7 +71,7 @@ def fit_central(
     if len(x) < {"theoretical": 1, "normal": 3, "split": 4}[shape]:
         raise FitError(
             f"Only {len(x)} bin centres lie between the central quantiles, {lower:.3g} and "
-            f'{upper:.3g}: too few to match a null. Try bins="auto", more bins, or the default null.'
+            f"{upper:.3g}: too few to match a null. Try more bins, or the default null."
         )
     return CentralFit(density, x, shape, peak)
 

@@ -22,7 +22,7 @@ from .normal import Null
 from .recipe import DensityRecipe, NullRecipe, Recipe
 from .sample import NORMAL_IQR, Sample
 from .truncated import TruncatedFit, fit_truncated
-from .two_groups import TwoGroupsFit, fit_given_null, fit_two_groups
+from .two_groups import TwoGroupsFit, fit_given_null, fit_near, fit_two_groups
 from .types import Array, Notice
 
 T = TypeVar("T")
@@ -46,6 +46,10 @@ class FixedNull:
 NullFit = FixedNull | CentralFit | TruncatedFit | TwoGroupsFit
 
 
+def is_stand_in(fit: NullFit) -> bool:
+    return isinstance(fit, FixedNull) and math.isnan(fit.shape_variance)
+
+
 @dataclass(frozen=True)
 class Estimate:
     density: Density | None
@@ -57,11 +61,12 @@ class Estimation:
     """Fits recipes to one sample, each piece once, so that a grid of recipes shares the work.
 
     With `trusted` false the sample is too small or too odd to learn a null from, and every recipe
-    gets a conservative one.
+    gets a conservative one. A resample takes the verdict on the centre from the `original` fit: its
+    counts are twice as noisy as the test expects.
     """
 
-    def __init__(self, sample: Sample, trusted: bool = True) -> None:
-        self.sample, self.trusted = sample, trusted
+    def __init__(self, sample: Sample, trusted: bool, original: NullFit | None = None) -> None:
+        self.sample, self.trusted, self._original = sample, trusted, original
         self._done: dict[object, object] = {}
 
     def estimate(self, recipe: Recipe) -> Estimate:
@@ -96,7 +101,10 @@ class Estimation:
 
     @cached_property
     def _joint(self) -> TwoGroupsFit:
-        return fit_two_groups(self.bounded)
+        if self._original is None:
+            return fit_two_groups(self.bounded)
+        fit = fit_near(self.bounded, self._original.null)
+        return replace(fit, follows_center=not is_stand_in(self._original))
 
     def _given(self, null: Null) -> TwoGroupsFit:
         shape = replace(null, p0_uncapped=1.0)
@@ -172,10 +180,11 @@ def _zero_interval(fit: TwoGroupsFit) -> tuple[float, float]:
 
 _NOT_NORMAL = Notice(
     NonNormalCenterWarning,
-    "The centre of the histogram is not normal: it is flat, spiked, lopsided, coarsely rounded or has two peaks, so "
-    "no null can be estimated from it. A wide stand-in is used, and only far outliers can be "
-    "discoveries. Look at the histogram: groups of cases may need fitting separately, or the "
-    "statistics may not be z-values. To trust N(0, 1) instead, pass null=TheoreticalNull().",
+    "The centre of the histogram is not normal: it is flat, spiked, lopsided, coarsely rounded or "
+    "has two peaks, so no null can be estimated from it. A wide stand-in is used, and only far "
+    "outliers can be discoveries. Look at the histogram: groups of cases may need fitting "
+    "separately, or the statistics may not be z-values. To trust N(0, 1) instead, pass "
+    "null=TheoreticalNull().",
 )
 
 

@@ -182,8 +182,8 @@ def _too_few(sample: Sample, recipe: Recipe) -> list[Notice]:
     if given and (recipe.density is None or recipe.rate == "empirical"):
         return []  # nothing is estimated
     message = (
-        f"Only {sample.finite.n:.4g} cases (counted by sample_weight, if given): these methods need "
-        f"at least {LEAST_CASES}. A conservative stand-in is used, with a wide null and p0 = 1 "
+        f"Only {sample.finite.n:.4g} cases (counted by sample_weight, if given): at least "
+        f"{LEAST_CASES} are needed. A conservative stand-in is used, with a wide null and p0 = 1 "
         "unless they were given. For a short list use Benjamini-Hochberg: "
         "TailFDR(null=TheoreticalNull(p0=1))."
     )

@@ -8,8 +8,9 @@ import numpy as np
 from .estimation import FixedNull
 from .fit import Fit
 from .lindsey import Lindsey
+from .local import LocalCurve
 from .normal import Null
-from .tail import EmpiricalTail, region
+from .tail import EmpiricalTail, FittedTail, region
 from .two_groups import TwoGroupsFit
 from .types import Array
 
@@ -50,6 +51,7 @@ def influence(fit: Fit, z: Array) -> Array:
         log_ratio, of_denominator = smooth_ratio, _count_influence(fit, z)
     else:
         assert isinstance(fit.density, Lindsey)
+        assert isinstance(curve, LocalCurve | FittedTail)
         log_ratio = lambda null: replace(curve, null=null).log_ratio(z)  # noqa: E731
         of_denominator = -fit.density.influence(lambda d: replace(curve, density=d).log_ratio(z), x)
     if isinstance(fit.null_fit, FixedNull):

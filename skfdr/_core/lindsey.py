@@ -25,7 +25,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
 @dataclass(frozen=True)
 class Lindsey(Cached):
-    """A fitted density. `outside` is the weight left of and right of the edges that no bin holds."""
+    """A fitted density. `outside` is the weight left and right of the edges, in no bin."""
 
     basis: Basis
     coef: Array
@@ -62,7 +62,7 @@ class Lindsey(Cached):
         return Histogram(x[kept], edges[first : last + 1], counts[kept], expected[kept])
 
     def misfit(self) -> tuple[float, int]:
-        """Pearson's statistic, damped for near-empty bins, and its df. The end bins hold overflow."""
+        """Pearson's statistic, damped for near-empty bins, and its df. End bins hold overflow."""
         observed, expected = self.counts[1:-1], self.expected[1:-1]
         return float(np.sum((observed - expected) ** 2 / (expected + 1))), len(
             observed
@@ -192,7 +192,7 @@ def fit_lindsey(sample: Sample, bins: Array | int | None, kind: str, df: int | N
     counts[[0, -1]] = np.maximum(counts[[0, -1]] - outside, 0)
     if df is not None:
         return fit_counts(edges, counts, kind, df, outside)
-    filled = np.count_nonzero(counts)
+    filled = int(np.count_nonzero(counts))
     candidates = [df for df in AUTO_DF if 3 * df <= filled] or [
         min(AUTO_DF[0], max(filled // 2, 2))
     ]

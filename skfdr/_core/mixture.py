@@ -69,7 +69,8 @@ class Mixture:
 
     def histogram(self, sample: Sample) -> Histogram:
         """Equal bins within 8 sds of the null, then widening ones as far as the data go."""
-        near = equal_edges(sample, *self.null.unstandardize(np.array([-8.0, 8.0])), 128)
+        lower, upper = self.null.unstandardize(np.array([-8.0, 8.0]))
+        near = equal_edges(sample, lower, upper, 128)
         offsets = 8 * self.null.sigma * (1.15 ** np.arange(19) - 1)
         left, right = near[0] - offsets, near[-1] + offsets
         finite = sample.finite

@@ -45,7 +45,7 @@ class Problem:
         return delta * self.tied + scale * self.means, scale * self.sds
 
     def kernels(self, delta: float, sigma: float, x: Array | None = None) -> tuple[Array, Array]:
-        """Each point's standardized distance from each component, and sqrt(2 pi) times its density."""
+        """Each point's distance in sds from each component, and sqrt(2 pi) times its density."""
         means, sds = self.placed(delta, sigma)
         distance = ((self.x if x is None else x)[:, None] - means) / sds
         # The floor spares the exponential its slow underflow, and the logs a zero.

@@ -39,7 +39,7 @@ class Recipe:
 
     @property
     def explicit(self) -> bool:
-        """Whether the user chose any of the paper's settings. The data are then taken as they are."""
+        """Whether any of the paper's settings was chosen. The data are then taken as they are."""
         return any(part is not None and part.explicit for part in (self.density, self.null))
 
     @property

@@ -12,7 +12,7 @@ from .types import Array
 
 
 def _refit(fit: Fit, sample: Sample) -> Fit:
-    return assemble(Estimation(sample, fit.trusted), fit.recipe)
+    return assemble(Estimation(sample, fit.trusted, fit.null_fit), fit.recipe)
 
 
 def bootstrap(fit: Fit, n_resamples: int, rng: np.random.Generator) -> list[Fit]:

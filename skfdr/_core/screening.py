@@ -26,8 +26,8 @@ class Pile:
             outcome = "They continue a long tail, so they are taken for signal at a clipped value."
         elif not removed:
             outcome = (
-                "Explicit settings fit them as they are, which distorts the result. Set them to NaN, "
-                "or use the defaults, which set such a pile aside."
+                "Explicit settings fit them as they are, which distorts the result. Set them to "
+                "NaN, or use the defaults, which set such a pile aside."
             )
         else:
             outcome = "They look like untested cases or p = 1, and are set aside for the fit."
@@ -53,7 +53,7 @@ def find_piles(sample: Sample) -> tuple[list[Pile], Sample]:
             level if sample.weight[cell] - level >= max(least, level + 5 * np.sqrt(level)) else None
         )
 
-    heavy = np.flatnonzero((sample.weight >= least) & np.isfinite(sample.low))
+    heavy = np.flatnonzero((sample.weight >= least) & np.isfinite(sample.low)).tolist()
     levels = {cell: level_under(cell, sample.weight[max(cell - 4, 0) : cell + 5]) for cell in heavy}
     cells = [cell for cell in heavy if levels[cell] is not None]
     if len(cells) > 3:  # a discrete statistic has many ties: a pile must stand out even from them

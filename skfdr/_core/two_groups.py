@@ -96,7 +96,7 @@ def complete_null(sample: Sample, null: Null) -> tuple[Mixture, float]:
 
 def fit_two_groups(sample: Sample) -> TwoGroupsFit:
     """The null and the weights together."""
-    fit = _fit_near(sample, Null.normal(*sample.center_and_scale))
+    fit = fit_near(sample, Null.normal(*sample.center_and_scale))
     if fit.follows_center:
         return fit
     # Much signal on one side drags the quartiles away. The densest third of the cases resists it.
@@ -105,13 +105,14 @@ def fit_two_groups(sample: Sample) -> TwoGroupsFit:
     densest = np.argmin(upper - lower)
     if upper[densest] == lower[densest]:
         return fit
-    again = _fit_near(
+    again = fit_near(
         sample, Null.normal((lower + upper)[densest] / 2, 0.8 * (upper - lower)[densest])
     )
     return again if again.follows_center else fit
 
 
-def _fit_near(sample: Sample, frame: Null) -> TwoGroupsFit:
+def fit_near(sample: Sample, frame: Null) -> TwoGroupsFit:
+    """One attempt, which starts from `frame` and lays the nodes in its units."""
     problem = _problem(sample, frame, _DEFAULT)
     free = problem.solve(problem.start(0.0, 0.93), 0.0, 0.93, free=True)
     if free.sigma < _STEP:  # collapsed onto tied values

@@ -53,7 +53,7 @@ class ColumnEstimator(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self
             The fitted estimator.
         """
-        vars(self).pop("_state", None)  # a failed fit must not leave an older one in its place
+        self.__dict__.pop("_state", None)  # a failed fit must not leave an older one in its place
         state = self._read_state(X, sample_weight, streaming=False)
         state.solve()
         self._state = state

@@ -80,7 +80,7 @@ def _numeric(X: Any) -> Any:
     if np.isscalar(X) or getattr(X, "ndim", None) == 0:
         X = np.reshape(X, 1)
     if isinstance(X, np.ma.MaskedArray):
-        X = X.astype(float).filled(np.nan)
+        X = np.ma.filled(X.astype(float), np.nan)
     if type(X) in (np.ndarray, np.memmap) and X.dtype.kind in "fiu" and X.shape[1:] != (0,):
         return np.asarray(X)  # integers too: they are converted a block at a time
     try:

@@ -17,8 +17,8 @@ class MixtureDensity(ColumnEstimator):
     """The density f of all the z-values, null and nonnull. `transform` gives f(z).
 
     With every parameter at its default this is our own mixture of normals. Setting any selects
-    Lindsey's method (4.4): Poisson regression on the counts of a histogram. Either way f is a proper
-    density on the whole line.
+    Lindsey's method (4.4): Poisson regression on the counts of a histogram. Either way f is a
+    proper density on the whole line.
 
     Parameters
     ----------

@@ -78,7 +78,7 @@ class BaseRate(ColumnEstimator):
 
     @property
     def cutoffs_(self) -> Any:
-        """The z, left and right, at which the rate falls to `threshold`; infinite if it never does."""
+        """The z, left and right, where the rate falls to `threshold`; infinite if it never does."""
         return self._stacked(lambda fit: fit.cutoffs(self._threshold))
 
     def predict(self, X: ArrayLike) -> Any:
@@ -261,7 +261,7 @@ class BaseRate(ColumnEstimator):
         state = self._fitted
         given = self._parts[index]
         part = (MixtureDensity, AutoNull)[index]() if given is None else clone(given)
-        vars(part).update(
+        part.__dict__.update(
             {k: v for k, v in vars(self).items() if k in ("n_features_in_", "feature_names_in_")}
         )
         part._state = state.part(part._recipe())

@@ -6,7 +6,7 @@ from html import escape
 
 import numpy as np
 
-from .._core.estimation import FixedNull
+from .._core.estimation import is_stand_in
 from .._core.fit import Fit
 from .._core.lindsey import Lindsey
 from .._core.power import power
@@ -90,7 +90,7 @@ def _null_method(fit: Fit) -> str:
     kind = fit.recipe.null.kind
     if kind == "theoretical":
         return "theoretical, N(0, 1)"
-    if isinstance(fit.null_fit, FixedNull):
+    if is_stand_in(fit.null_fit):
         return "a conservative stand-in, not an estimate"
     if isinstance(fit.null_fit, TruncatedFit):
         return "empirical, by maximum likelihood on [{:.3g}, {:.3g}]".format(*fit.null_fit.interval)

@@ -14,13 +14,13 @@ from ._base import BLUE, GREY, ORANGE, VERMILION, Display, cases_beyond, view, z
 
 
 def _null_label(null: Null) -> str:
-    return f"null: {null.p0:.2f} N({round(null.delta, 2) + 0:.2f}, {null.sigma:.2f}\N{SUPERSCRIPT TWO})"
+    return f"null: {null.p0:.2f} N({round(null.delta, 2) + 0:.2f}, {null.sigma:.2f}²)"
 
 
 def _curves(fit: Fit, ends: Array) -> tuple[Array, Array, Array, Array, Array]:
     """Bin edges and counts; and on a fine grid, the counts that f and p0 f0 expect of a bin."""
     edges = equal_edges(fit.sample, ends[0], ends[1], int(np.clip(2 * fit.sample.n**0.4, 20, 100)))
-    z, size = np.linspace(*ends, 400), fit.sample.n * (edges[1] - edges[0])
+    z, size = np.linspace(ends[0], ends[1], 400), fit.sample.n * (edges[1] - edges[0])
     mixture, null = np.exp(fit.density.log_pdf(z)), fit.null.p0 * np.exp(fit.null.log_pdf(z))
     return edges, np.diff(fit.sample.rank(edges)), z, size * mixture, size * null
 

@@ -50,7 +50,8 @@ class FDRDisplay(Display):
 
     @classmethod
     def _from_fit(cls, fit: Fit, threshold: float, level: float | None = 0.95) -> "FDRDisplay":
-        z, band = np.linspace(*view(fit), 400), None
+        lower, upper = view(fit)
+        z, band = np.linspace(lower, upper, 400), None
         if level is not None:
             if not 0 < level < 1:
                 raise ValueError(f"level must be between 0 and 1, or None, not {level!r}.")

@@ -131,6 +131,7 @@ def test_the_default_interval_covers_the_truth():
     low, high = np.squeeze(intervals).T
     assert np.mean((low <= null / (null + nonnull)) & (null / (null + nonnull) <= high)) >= 0.88
     assert np.median(high - low) < 0.15
+    assert np.max(high - low) < 0.35
 
 
 @pytest.mark.parametrize(
@@ -145,3 +146,13 @@ def test_intervals_hold_the_estimate_at_any_z(model):
     assert np.isnan([low[-1], high[-1]]).all()
     assert low[5] < model.confidence_interval([2.5], 0.5, n_resamples=20)[0]
     assert np.isfinite(model.log_standard_error(at[2:-2], n_resamples=20)).all()
+
+
+def test_resamples_keep_the_verdict_on_the_centre():
+    highs = [
+        LocalFDR().fit(draw(seed, share=0.1)).confidence_interval([3.0], n_resamples=60)[1]
+        for seed in range(15)
+    ]
+    assert np.max(highs) < 0.25
+    flat = quiet_fit(LocalFDR(), np.random.default_rng(0).uniform(-2, 2, 3000))
+    assert_allclose(flat.confidence_interval([1.5], n_resamples=20), [[0], [1]])
