@@ -69,6 +69,13 @@ def table(scenarios: list[Scenario]) -> dict[str, float]:
     return ratios
 
 
+def coverage(scenario: Scenario, runs: int = 200) -> float:
+    """How often the default's 95% interval at z = 3 holds the true fdr."""
+    models = (LocalFDR().fit(scenario.draw(r)[0]) for r in range(runs))
+    low, high = np.squeeze([model.confidence_interval([3.0]) for model in models]).T
+    return float(np.mean((low <= scenario.true_fdr(3.0)) & (scenario.true_fdr(3.0) <= high)))
+
+
 def main() -> None:
     print(f"\nHeadline ratio {headline(table(SCENARIOS)):.2f}")
     print(f"\nGeometric mean ratio {gmean(list(table(further.WRITTEN).values())):.2f}")
@@ -79,6 +86,9 @@ def main() -> None:
         f"\n{len(ratios)} random models: geometric mean ratio {gmean(ratios):.2f}, "
         f"{(ratios > 1.15).sum()} above 1.15, worst {ratios.max():.2f}"
     )
+    for scenario in SCENARIOS:
+        if scenario.name in ("efron_3_9", "weak"):
+            print(f"Coverage at z = 3, {scenario.name}: {coverage(scenario):.0%}")
 
 
 if __name__ == "__main__":

@@ -54,19 +54,22 @@ def log_standard_error(fit: Fit, z: Array, of_counts: Array | None, resample: Re
 
 def confidence_interval(fit: Fit, z: Array, level: float, resample: Resampler) -> Array:
     """The low and high ends, as two columns."""
-    rate = fit.rate(z)
-    if closed_form.has_closed_form(fit):
-        log_rate = fit.curve.log_rate(z)
-        center = np.where(log_rate < 0, log_rate, fit.curve.log_ratio(z))  # before the cap at 1
-        margin = ndtri(0.5 + level / 2) * log_standard_error(fit, z, None, resample)
-        ends = [center - margin, center + margin]
-    else:
-        fits = resample(fit)
+    rate, log_rate = fit.rate(z), fit.curve.log_rate(z)
+    fits = [] if closed_form.has_closed_form(fit) else resample(fit)
+    center = np.where(log_rate < 0, log_rate, fit.curve.log_ratio(z))  # before the cap at 1
+    margin = ndtri(0.5 + level / 2) * log_standard_error(fit, z, None, lambda _: fits)
+    ends = [center - margin, center + margin]
+    if fits:  # shrinking skews the resamples, so take in their percentiles too
 
-        def quantile(q: float) -> Callable[[Array], Array]:
-            return lambda at: np.quantile([f.curve.log_rate(at) for f in fits], q, axis=0)
+        def percentile(q: float) -> Array:
+            return _smooth(
+                fit, z, lambda at: np.quantile([f.curve.log_rate(at) for f in fits], q, 0)
+            )
 
-        ends = [_smooth(fit, z, quantile(q)) for q in (0.5 - level / 2, 0.5 + level / 2)]
+        ends = [
+            np.fmin(ends[0], percentile(0.5 - level / 2)),
+            np.fmax(ends[1], percentile(0.5 + level / 2)),
+        ]
     low, high = np.exp(np.minimum(ends, 0))
     if is_stand_in(fit.null_fit):  # the rate is only an upper bound
         low = 0 * rate

@@ -18,8 +18,15 @@ class Basis(Cached):
     knots: Array
 
     @classmethod
-    def over(cls, centers: Array, kind: str, df: int) -> "Basis":
-        return cls(kind, np.quantile(centers, np.linspace(0, 1, df + 1)))
+    def over(cls, centers: Array, kind: str, df: int, inner: Array | None = None) -> "Basis":
+        """Knots at equal quantiles of the centres, or evenly from `inner[0]` to `inner[1]`."""
+        knots = np.quantile(centers, np.linspace(0, 1, df + 1))
+        if inner is not None and df > 3:
+            margin = (centers[-1] - centers[0]) / (4 * df)
+            first, last = np.clip(inner, centers[0] + margin, centers[-1] - margin)
+            if last - first > df * (centers[1] - centers[0]):
+                knots[1:-1] = np.linspace(first, last, df - 1)
+        return cls(kind, knots)
 
     @property
     def df(self) -> int:

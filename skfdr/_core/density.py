@@ -47,12 +47,12 @@ class Density(Protocol):
 
 def equal_edges(sample: Sample, lower: float, upper: float, n_bins: int) -> Array:
     """About `n_bins` equal bins. For rounded data they are whole steps, or counts would zigzag."""
-    values = sample.low[(sample.low >= lower) & (sample.low <= upper)]
-    width, step = (upper - lower) / n_bins, float(np.diff(values).min(initial=np.inf))
-    if not width / 50 < step < 8 * width:
+    grid, width = sample.grid_within(lower, upper), (upper - lower) / n_bins
+    if grid is None or grid[2] > 8 * width:
         return np.linspace(lower, upper, n_bins + 1)
+    least, _, step = grid
     width = step * max(round(width / step), 1)
-    first = values[0] - step / 2 - width * math.floor((values[0] - lower) / width)
+    first = least - step / 2 - width * math.floor((least - lower) / width)
     return first + width * np.arange(math.ceil((upper - first) / width) + 1)
 
 

@@ -17,12 +17,10 @@ def log_bayes_factor(fit: Fit, z: Array, p1: float) -> Array:
 
 
 def posterior_mean(fit: Fit, z: Array) -> Array:
-    """Tweedie's formula, z + sigma^2 d log f / dz, with the slope held at its value at the edge."""
-    null, density = fit.null, fit.density
-    step = 1e-4 * null.sigma
-    at = np.clip(z, density.support[0] + step, density.support[1] - step)
+    """Tweedie's formula, z + sigma^2 d log f / dz."""
+    null, density, step = fit.null, fit.mixture, 1e-4 * fit.null.sigma
     with np.errstate(invalid="ignore"):
-        slope = (density.log_pdf(at + step) - density.log_pdf(at - step)) / (2 * step)
+        slope = (density.log_pdf(z + step) - density.log_pdf(z - step)) / (2 * step)
     sigma = np.where(z < null.delta, null.sigma_left, null.sigma_right)
     return np.where(fit.is_placeholder(z), null.delta, z + sigma**2 * np.nan_to_num(slope))
 

@@ -144,12 +144,20 @@ class Estimation:
                 self.sample, matched, recipe.levels, "split" if recipe.split else "normal"
             ), ()
         if recipe.interval is not None:
-            return fit_truncated(self.sample, *recipe.interval), ()
+            return self._truncated(*recipe.interval), ()
         if not self._joint.follows_center:
             return self._stand_in(), (_NOT_NORMAL,)
         if recipe.kind == "truncated":
-            return fit_truncated(self.sample, *_zero_interval(self._joint)), ()
+            return self._truncated(*_zero_interval(self._joint)), ()
         return self._joint, ()
+
+    def _truncated(self, lower: float, upper: float) -> TruncatedFit:
+        if grid := self.sample.grid_within(lower, upper):
+            # A rounded value at an end stands for the cases up to half a step beyond it.
+            first, last, step = grid
+            lower = first - step / 2 if first - step < lower else lower
+            upper = last + step / 2 if last + step > upper else upper
+        return fit_truncated(self.sample, lower, upper)
 
     def _theoretical(self, recipe: NullRecipe, lindsey: Lindsey | None) -> NullFit:
         if recipe.p0 is not None:

@@ -19,7 +19,7 @@ from .recipe import Recipe
 from .sample import Sample
 from .screening import Pile, find_piles, infinite_pile, suspect_input
 from .tail import EmpiricalTail, FittedTail, TailCurve
-from .two_groups import complete_null
+from .two_groups import complete_null, fit_given_null
 from .types import Array, Cached, Notice
 
 LEAST_CASES = 200  # section 2: "at least in the hundreds"
@@ -60,6 +60,13 @@ class Fit(Cached):
     @cached_property
     def histogram(self) -> Histogram:
         return self.density.histogram(self.sample)
+
+    @cached_property
+    def mixture(self) -> Mixture:
+        """A density of null noise plus effects. The slopes of Lindsey's go wild at its ends."""
+        if isinstance(self.density, Mixture):
+            return self.density
+        return fit_given_null(self.sample, self.null).mixture
 
     @cached_property
     def _completed_null(self) -> tuple[Mixture, float]:

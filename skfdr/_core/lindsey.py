@@ -18,7 +18,7 @@ from .types import Array, Cached
 
 AUTO_BINS = 119
 AUTO_REACH = 7.0  # robust sds about the median that automatic bins may span
-AUTO_DF = (7, 10, 14, 20)
+KNOT_LEVEL = 0.01
 TAIL_POWER = 3.0  # beyond the bins, tail mass falls as this power of the distance
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
@@ -161,47 +161,46 @@ def _log1p_ratio(distance: Array, scale: Array) -> Array:
 
 
 def fit_counts(
-    edges: Array, counts: Array, kind: str, df: int, outside: Array | None = None
+    edges: Array,
+    counts: Array,
+    kind: str,
+    df: int,
+    outside: Array | None = None,
+    inner: Array | None = None,
 ) -> Lindsey:
+    """`inner` holds the first and last inner knots, where they are not to be the paper's."""
     filled = np.count_nonzero(counts)
+    span = f"{len(counts)} bins from {edges[0]:.3g} to {edges[-1]:.3g}"
+    remedy = 'Try bins="auto", which outliers do not stretch, a smaller df, or the default density.'
     if filled <= df:
-        raise FitError(
-            f"Only {filled} of the {len(counts)} bins from {edges[0]:.3g} to {edges[-1]:.3g} hold "
-            f'any case, too few for df={df}. Try bins="auto", which outliers do not stretch, a '
-            "smaller df, or the default density."
-        )
+        raise FitError(f"Only {filled} of the {span} hold any case, too few for df={df}. {remedy}")
     centers = (edges[1:] + edges[:-1]) / 2
-    basis = Basis.over(centers, kind, df)
+    basis = Basis.over(centers, kind, df, inner)
     coef, converged = fit_poisson(basis.matrix(centers), counts, np.log(np.diff(edges)))
-    return Lindsey(
-        basis, coef, edges, counts, np.zeros(2) if outside is None else outside, converged
-    )
+    if not basis.combine(coef, edges).max() < basis.combine(coef, centers).max() + 2:
+        raise FitError(f"The density swings wildly between the centres of the {span}. {remedy}")
+    outside = np.zeros(2) if outside is None else outside
+    return Lindsey(basis, coef, edges, counts, outside, converged)
 
 
 def fit_lindsey(sample: Sample, bins: Array | int | None, kind: str, df: int | None) -> Lindsey:
     """None is "auto"."""
-    finite, outside = sample.finite, np.zeros(2)
+    finite, outside, inner = sample.finite, np.zeros(2), None
     if bins is None:
         edges = _auto_edges(finite)
         outside = np.array([sample.rank(edges[0]), sample.n - sample.rank(edges[-1], "right")])
+        # Knots that followed the extreme cases would add variance that section 5 does not see.
+        inner = finite.quantile([KNOT_LEVEL, 1 - KNOT_LEVEL])
+    elif isinstance(bins, int):
+        edges = np.linspace(finite.low[0], finite.high[-1], bins + 1)
     else:
-        edges = (
-            np.linspace(finite.low[0], finite.high[-1], bins + 1) if isinstance(bins, int) else bins
-        )
+        edges = bins
     counts = sample.counts(edges)
     counts[[0, -1]] = np.maximum(counts[[0, -1]] - outside, 0)
-    if df is not None:
-        return fit_counts(edges, counts, kind, df, outside)
-    filled = int(np.count_nonzero(counts))
-    candidates = [df for df in AUTO_DF if 3 * df <= filled] or [
-        min(AUTO_DF[0], max(filled // 2, 2))
-    ]
-    return min((fit_counts(edges, counts, kind, df, outside) for df in candidates), key=_bic)
-
-
-def _bic(fit: Lindsey) -> float:
-    log_likelihood = fit.counts @ fit.basis.combine(fit.coef, fit.centers)
-    return fit.basis.df * math.log(fit.n) - 2 * log_likelihood
+    if df is None:  # by N alone: a df chosen by fit would also add unseen variance
+        df = int(np.clip(round(7 * (sample.n / 5000) ** 0.15), 7, 20))
+        df = min(df, max(int(np.count_nonzero(counts)) // 2, 2))
+    return fit_counts(edges, counts, kind, df, outside, inner)
 
 
 def _auto_edges(sample: Sample) -> Array:

@@ -29,7 +29,7 @@ class LocalCurve(Cached):
         """log(p0 f0 / f), which section 5 differentiates. It may exceed 0."""
         with np.errstate(invalid="ignore"):
             ratio = math.log(self.null.p0) + self.null.log_pdf(z) - self.density.log_pdf(z)
-        return np.where(np.isinf(z), -np.inf, ratio)
+        return np.where(np.isinf(self.null.standardize(z)), -np.inf, ratio)
 
     def log_rate(self, z: Array) -> Array:
         """log fdr, by direct evaluation."""

@@ -163,9 +163,7 @@ def power(fit: Fit) -> Power:
     x = histogram.x
     fdr = np.exp(fit.curve.log_rate(x))
     counts = (1 - fdr) * histogram.expected
-    # The log likelihood ratio of "some signal" to "none". Noise alone seldom gives a 7-df fit 7.
-    gain = np.minimum(-np.log(np.maximum(fdr, 1e-300)), 50)
-    has_signal = bool(counts.sum() >= 0.5 and histogram.counts @ gain - counts.sum() > 7)
+    has_signal = bool(counts.sum() >= 0.5 and _evidence(fit, fdr) > 7)  # noise seldom gives 7
 
     def efdr(side: Array) -> float:
         enough = has_signal and counts[side].sum() >= min(1, counts.sum() / 2)
@@ -177,3 +175,18 @@ def power(fit: Fit) -> Power:
     return Power(
         has_signal, overall, left, right, x, fdr, counts, histogram.widths, null, fit.sample.n
     )
+
+
+def _evidence(fit: Fit, fdr: Array) -> float:
+    """The log likelihood ratio of some signal to none."""
+    histogram, recipe = fit.histogram, fit.recipe.null
+    counts, expected = histogram.counts, histogram.expected
+    evidence = counts @ -np.log(np.maximum(fdr, 1e-20)) - (1 - fdr) @ expected
+    if recipe is not None and recipe.kind in ("central", "truncated"):
+        # These nulls err enough to leave "signal" in pure noise, so the fit must beat any normal.
+        mean = np.average(histogram.x, weights=counts)
+        sd = math.sqrt(np.average((histogram.x - mean) ** 2, weights=counts)) or fit.null.sigma
+        log_normal = Null.normal(mean, sd).log_pdf(histogram.x) + np.log(histogram.widths)
+        log_normal += math.log(fit.sample.n) - np.logaddexp.reduce(log_normal)
+        evidence = min(evidence, counts @ (np.log(np.maximum(expected, 1e-300)) - log_normal))
+    return float(evidence)

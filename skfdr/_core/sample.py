@@ -140,6 +140,17 @@ class Sample(Cached):
         mean = float((weight * values).sum()) / total
         return total, mean, float((weight * (values - mean) ** 2).sum()) / total
 
+    def grid_within(self, lower: float, upper: float) -> tuple[float, float, float] | None:
+        """For rounded data: the first and last value in an interval, and the rounding step."""
+        values = self.low[self.low.searchsorted(lower) : self.low.searchsorted(upper, "right")]
+        if self.shift != EXACT or not 3 < len(values) < MAX_CELLS:
+            return None
+        gaps = np.diff(values)
+        step = float(np.median(gaps))
+        # A stray value or two, such as a pile, may lie off the grid.
+        on_grid = np.abs(gaps / step - 1) < 1e-3
+        return (values[0], values[-1], step) if on_grid.mean() > 0.6 else None
+
     def mean_of(self, function: Callable[[Array], Array]) -> float:
         values = apply(function, self.points, np.empty(len(self.low)))
         return float(np.average(values, weights=self.weight))

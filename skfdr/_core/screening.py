@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from ..exceptions import PileWarning, SuspectInputWarning
 from .sample import Sample
@@ -63,13 +64,15 @@ def find_piles(sample: Sample) -> tuple[list[Pile], Sample]:
         return [], sample
     weight = sample.weight.copy()
     weight[cells] = [levels[cell] for cell in cells]
-    center, scale = sample.reweighted(weight).center_and_scale
+    cleaned = sample.reweighted(weight)
+    center, scale = cleaned.center_and_scale
     offset, piles = (sample.points - center) / scale, []
-    far_cases = {side: weight[side * offset > FAR].sum() for side in (-1, 1)}
     for cell in cells:
-        excess = float(sample.weight[cell] - weight[cell])
-        role = "central" if abs(offset[cell]) < 2 else "placeholder"
-        if abs(offset[cell]) > FAR and far_cases[np.sign(offset[cell])] >= excess / 4:
+        excess, distance = float(sample.weight[cell] - weight[cell]), abs(offset[cell])
+        role = "central" if distance < 2 else "placeholder"
+        start = min(distance - 1, FAR)
+        leading_up = weight[np.sign(offset[cell]) * offset > start].sum() - cleaned.n * ndtr(-start)
+        if distance > 3 and leading_up >= excess / 4:
             role, weight[cell] = "ceiling", sample.weight[cell]
         piles.append(Pile(float(sample.low[cell]), float(sample.high[cell]), excess, role))
     return piles, sample.reweighted(weight)

@@ -174,14 +174,29 @@ def _mixture(problem: Problem, solution: Solution, null: Null) -> Mixture:
 
 
 def _finished(problem: Problem, solution: Solution, null: Null, fitted: Solution) -> TwoGroupsFit:
-    kernels, counts = problem.kernels(solution.delta, solution.sigma)[1], solution.counts.copy()
-    # With no evidence of any signal, the prior counts alone would make discoveries of the extreme
-    # nulls. A case's evidence is capped so that one outlier does not change the others' rates.
-    evidence = problem.y @ np.minimum(np.log(kernels @ counts / (kernels[:, 0] * counts.sum())), 4)
-    counts[1:] *= expit(0.5 * (max(evidence, -20) - 3))
-    mixture = _mixture(problem, solution._replace(counts=counts), null)
+    mixture = _mixture(problem, solution._replace(counts=_gated(problem, solution)), null)
     follows = _follows_center(problem, solution)
     return TwoGroupsFit(mixture, follows, fitted.converged, fitted.counts, fitted.information)
+
+
+def _gated(problem: Problem, solution: Solution) -> Array:
+    """Shrink the nonnull counts, on each side and overall, where there is no evidence of signal.
+
+    The prior counts alone would make discoveries of the extreme nulls. Far cases give no evidence,
+    so that one outlier does not change the others' rates.
+    """
+    near = np.abs(problem.x) < 10
+    kernels, counts = problem.kernels(solution.delta, solution.sigma)[1][near], solution.counts
+    means, fitted = problem.means, kernels @ counts
+    gated = counts.copy()
+    nonnull = (np.abs(means) < 10) & (np.arange(len(means)) > 0)
+    for group in (nonnull, nonnull & (means < 0), nonnull & (means > 0)):
+        others = counts * ~group
+        without = kernels @ others * (counts.sum() / others.sum())
+        evidence = problem.y[near] @ np.minimum(np.log(fitted / without), 4)
+        evidence += problem.y[~near].sum() * math.log(others.sum() / counts.sum())
+        gated[group] *= expit(0.5 * (max(evidence, -20) - 3))
+    return gated
 
 
 def _follows_center(problem: Problem, solution: Solution) -> bool:

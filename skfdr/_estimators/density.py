@@ -24,13 +24,14 @@ class MixtureDensity(ColumnEstimator):
     ----------
     df : "auto" or int, default="auto"
         Degrees of freedom of log f, not counting the constant. For Lindsey's method "auto" is
-        the best of 7, 10, 14 and 20 by BIC.
+        7 up to some 8000 cases, and grows slowly to 20.
     basis : {"spline", "polynomial"}, default="spline"
         A natural cubic spline, or a polynomial of degree `df`.
     bins : "auto", int or array-like, default="auto"
         A number of equal bins over the data's range, or the edges. Cases outside the edges count
         in the end bins, as in the paper. "auto" spans at most 7 robust standard deviations about
-        the median, and gives the cases beyond to the tails.
+        the median, gives the cases beyond to the tails, and puts the spline's inner knots between
+        the 1% and 99% quantiles.
     n_jobs : int, default=None
         The number of columns to fit at once, and of threads within a long column.
 

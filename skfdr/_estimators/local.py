@@ -117,7 +117,7 @@ class LocalFDR(BaseRate):
         -------
         ndarray of the shape of X
             E[mu | z] on the scale of z, for z ~ N(mu, sigma^2) with the null's sigma. A null case
-            has mu = delta.
+            has mu = delta. The slope of f is always that of our mixture of normals.
         """
         return self._map(effects.posterior_mean, X)
 

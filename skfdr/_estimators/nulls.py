@@ -233,7 +233,8 @@ class TruncatedNormalNull(BaseNull):
     ----------
     x0 : "auto", float or pair of float, default="auto"
         The interval: [-x0, x0] for a number, as in (4.8). "auto" reaches 1.25 to 3 null standard
-        deviations each way, as far as the default fit finds 90% of the cases null.
+        deviations each way, as far as the default fit finds 90% of the cases null. For rounded z
+        the ends move to the nearest points halfway between two values.
     n_jobs : int, default=None
         The number of columns to fit at once, and of threads within a long column.
 

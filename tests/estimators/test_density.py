@@ -39,7 +39,7 @@ def test_tails_decay_and_stay_finite(density, side):
 
 
 def test_it_is_near_the_truth(density):
-    x = np.linspace(-2, 4, 25)
+    density, x = quiet_fit(density, draw(0, 50_000)), np.linspace(-2, 4, 25)
     truth = 0.95 * stats.norm.pdf(x) + 0.05 * stats.norm.pdf(x, 3, 2**0.5)
     assert_allclose(density.transform(x), truth, atol=0.015)
 
@@ -82,3 +82,8 @@ def test_auto_bins_follow_rounding(z):
 def test_too_few_df_are_reported():
     with pytest.warns(MisfitWarning, match="larger df"):
         MixtureDensity(df=2).fit(draw(0, 50_000))
+
+
+def test_a_polynomial_that_swings_between_bins_is_refused():
+    with pytest.raises(FitError, match="swings"):
+        MixtureDensity(7, "polynomial", 119).fit(np.random.default_rng(1).standard_cauchy(3000))

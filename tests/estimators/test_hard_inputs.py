@@ -170,3 +170,22 @@ def test_no_finite_z_breaks_the_default(seed):
         values = model.transform(z)
         assert ((values >= 0) & (values <= 1)).all()
         assert "Discoveries" in str(model.summary())
+
+
+@pytest.mark.parametrize("limit", [3.72, 4])
+def test_signal_clipped_close_to_the_null_stays_signal(z, limit):
+    with pytest.warns(ours.PileWarning, match="signal"):
+        found = LocalFDR().fit_predict(z.clip(-limit, limit))
+    assert found[z >= limit].all()
+
+
+@every_seed
+def test_an_outlier_is_no_evidence_about_pure_noise(seed):
+    z = draw(60 + seed, 2000, share=0)
+    assert_allclose(
+        LocalFDR().fit(np.append(z, 1e6)).transform(z), LocalFDR().fit_transform(z), atol=0.05
+    )
+
+
+def test_z_that_overflows_when_standardized(z):
+    assert LocalFDR().fit(0.7 * z).transform([1.7e308]) == 0

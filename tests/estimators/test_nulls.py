@@ -25,9 +25,12 @@ EMPIRICAL = [
 
 @pytest.mark.parametrize("null", EMPIRICAL, ids=str)
 def test_empirical_nulls_find_the_truth(null):
-    z = 0.3 + 0.8 * draw(0, 100_000)
-    null = quiet_fit(clone(null), z)
-    assert_allclose([null.delta_, null.sigma_, null.p0_], [0.3, 0.8, 0.95], atol=0.025)
+    estimates = []
+    for seed in range(8):
+        z = 0.3 + 0.8 * draw(seed, 100_000)
+        null = quiet_fit(clone(null), z)
+        estimates.append([null.delta_, null.sigma_, null.p0_])
+    assert_allclose(np.mean(estimates, axis=0), [0.3, 0.8, 0.95], atol=0.025)
     assert_allclose(null.transform(z), (z - null.delta_) / null.sigma_)
     assert_allclose(null.p_values(z), 2 * stats.norm.sf(np.abs(null.transform(z))))
     assert_allclose(null.p_values(z, "left"), stats.norm.cdf(null.transform(z)))
@@ -102,3 +105,10 @@ def test_the_density_is_shared_with_the_null(z):
     inside = LocalFDR(density, CentralMatchingNull()).fit(z)
     assert inside.null_.sigma_ == CentralMatchingNull(density).fit(z).sigma_
     assert LocalFDR(null=CentralMatchingNull(density)).fit(z).density_.df_ == 9
+
+
+@pytest.mark.parametrize("x0", [1, 1.5, 2, 1.72, "auto"])
+def test_rounding_does_not_bias_the_truncated_fit(x0):
+    z = draw(0, 200_000)
+    rounded, plain = (TruncatedNormalNull(x0).fit(values).sigma_ for values in (z.round(1), z))
+    assert rounded == pytest.approx(plain, abs=0.015)

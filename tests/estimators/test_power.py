@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from skfdr import LocalFDR, MixtureDensity, TheoreticalNull
+from skfdr import CentralMatchingNull, LocalFDR, MixtureDensity, TheoreticalNull
 from skfdr.datasets import make_two_groups
 from skfdr.exceptions import NoSignalWarning
 from tests.helpers import draw, quiet_fit
@@ -53,7 +53,9 @@ def test_required_multiple_inverts_the_projection(model, method):
         power.project(0, method)
 
 
-@pytest.mark.parametrize("parts", [(), (MixtureDensity(df=7), TheoreticalNull())], ids=len)
+@pytest.mark.parametrize(
+    "parts", [(), (MixtureDensity(df=7), TheoreticalNull()), (None, CentralMatchingNull())], ids=str
+)
 def test_no_signal_is_said(parts):
     models = [quiet_fit(LocalFDR(*parts), draw(seed, share=0)) for seed in range(20)]
     silent = [model for model in models if "undefined" in str(model.summary())]
@@ -92,3 +94,11 @@ def test_lehmann_alpha_is_recovered():
     z = stats.norm.ppf(rng.random(300_000) ** np.where(rng.random(300_000) < 0.1, 1 / 0.2, 1))
     model = LocalFDR(null=TheoreticalNull(p0=0.9)).fit(z)
     assert_allclose(model.lehmann_alpha([-3.0, -4.0]), 0.2, atol=0.03)
+
+
+def test_posterior_mean_rises_with_z_whatever_the_density():
+    z = np.sort(draw(26))
+    model = LocalFDR(MixtureDensity(7, "polynomial", 119), TheoreticalNull()).fit(z)
+    means = model.posterior_mean(z)
+    assert (np.diff(means) > -1e-9).all()
+    assert z[0] < means[0] < 0

@@ -156,3 +156,13 @@ def test_resamples_keep_the_verdict_on_the_centre():
     assert np.max(highs) < 0.25
     flat = quiet_fit(LocalFDR(), np.random.default_rng(0).uniform(-2, 2, 3000))
     assert_allclose(flat.confidence_interval([1.5], n_resamples=20), [[0], [1]])
+
+
+def test_automatic_bins_add_no_unseen_variance():
+    models = [
+        quiet_fit(LocalFDR(null=CentralMatchingNull()), draw(seed, 50_000)) for seed in range(150)
+    ]
+    observed = np.std([np.log(model.transform([3.0])) for model in models])
+    assert np.mean([model.log_standard_error([3.0]) for model in models[:20]]) == pytest.approx(
+        observed, rel=0.2
+    )
