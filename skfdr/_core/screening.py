@@ -64,6 +64,7 @@ def find_piles(sample: Sample) -> tuple[list[Pile], Sample]:
         return [], sample
     weight = sample.weight.copy()
     weight[cells] = [levels[cell] for cell in cells]
+    weight[cells] *= weight[cells] > 1  # among untied cases, none is expected at exactly that value
     cleaned = sample.reweighted(weight)
     center, scale = cleaned.center_and_scale
     offset, piles = (sample.points - center) / scale, []

@@ -56,6 +56,12 @@ def test_a_pile_is_reported_and_set_aside(value, n, decimals, rate):
     assert "pile" in str(model.summary())
 
 
+def test_a_pile_among_untied_cases_is_as_if_dropped(z):
+    with pytest.warns(ours.PileWarning, match="500 cases"):
+        model = LocalFDR().fit(np.append(z, np.zeros(500)))
+    assert_array_equal(model.transform(z), LocalFDR().fit_transform(z))
+
+
 def test_a_pile_at_the_end_of_a_long_tail_is_signal():
     z = np.append(draw(0), np.random.default_rng(1).normal(9, 3, 400)).clip(max=8.2)
     with pytest.warns(ours.PileWarning, match="signal"):
