@@ -12,7 +12,11 @@ ROOT = Path(__file__).parents[1]
 PIP = [sys.executable, "-m", "pip", "--quiet"]
 DEMO_WITHOUT_EXTRAS = """
 import runpy, sys
-sys.modules.update(dict.fromkeys(["pandas", "matplotlib", "openpyxl", "tqdm", "dask", "rdata"]))
+class NoExtras:
+    def find_spec(self, name, *rest):
+        if name in ("pandas", "matplotlib", "openpyxl", "tqdm", "dask", "rdata"):
+            raise ModuleNotFoundError(name)
+sys.meta_path.insert(0, NoExtras())
 import skfdr
 print(skfdr.__file__)
 sys.argv[1:] = ["--demo"]

@@ -18,9 +18,11 @@ from .normal import Null
 from .recipe import Recipe
 from .sample import Sample
 from .screening import Pile, find_piles, infinite_pile, suspect_input
-from .tail import EmpiricalTail, FittedTail, TailCurve
+from .tail import EmpiricalTail, FittedTail
 from .two_groups import complete_null, fit_given_null
 from .types import Array, Cached, Notice
+
+Curve = LocalCurve | EmpiricalTail | FittedTail
 
 LEAST_CASES = 200  # section 2: "at least in the hundreds"
 
@@ -34,7 +36,7 @@ class Fit(Cached):
     trusted: bool
     _density: Density | None
     _null_fit: NullFit | None
-    _curve: LocalCurve | TailCurve | None
+    _curve: Curve | None
     notices: tuple[Notice, ...]
     placeholders: tuple[Pile, ...] = ()
 
@@ -49,7 +51,7 @@ class Fit(Cached):
         return self._null_fit
 
     @property
-    def curve(self) -> LocalCurve | TailCurve:
+    def curve(self) -> Curve:
         assert self._curve is not None
         return self._curve
 
@@ -164,7 +166,7 @@ class Fitter:
 def assemble(estimation: Estimation, recipe: Recipe) -> Fit:
     """The fit to a sample that needs no screening."""
     estimate, sample = estimation.estimate(recipe), estimation.sample
-    curve: LocalCurve | TailCurve | None = None
+    curve: Curve | None = None
     if estimate.null_fit is not None and estimate.density is not None:
         null = estimate.null_fit.null
         if recipe.rate == "local":

@@ -8,7 +8,6 @@ import numpy as np
 from .estimation import FixedNull
 from .fit import Fit
 from .lindsey import Lindsey
-from .local import LocalCurve
 from .normal import Null
 from .tail import EmpiricalTail, FittedTail, region
 from .two_groups import TwoGroupsFit
@@ -41,22 +40,22 @@ def influence(fit: Fit, z: Array) -> Array:
     """d log rate(z) / d count, for finite z and each bin of the histogram. (5.4), (5.21)"""
     curve, x = fit.curve, fit.histogram.x
     assert not isinstance(fit.null_fit, TwoGroupsFit)
+    # An empirical tail is a step function of the null, so the fitted one gives the slope.
+    smooth = (
+        FittedTail(fit.null, curve.tail, fit.density) if isinstance(curve, EmpiricalTail) else curve
+    )
     if isinstance(curve, EmpiricalTail):
-        # The share of cases in the region is a step function of the null: smooth it for the slope.
-        def smooth_ratio(null: Null) -> Array:
-            extremity = null.extremity(z, curve.tail)
-            parts = [fit.density.log_tail(*part) for part in region(null, extremity, curve.tail)]
-            return null.log_p_value(extremity, curve.tail) - np.logaddexp.reduce(parts)
-
-        log_ratio, of_denominator = smooth_ratio, _count_influence(fit, z)
+        of_denominator = _count_influence(fit, z)
     else:
         assert isinstance(fit.density, Lindsey)
-        assert isinstance(curve, LocalCurve | FittedTail)
-        log_ratio = lambda null: replace(curve, null=null).log_ratio(z)  # noqa: E731
-        of_denominator = -fit.density.influence(lambda d: replace(curve, density=d).log_ratio(z), x)
+        of_denominator = -fit.density.influence(
+            lambda d: replace(smooth, density=d).log_ratio(z), x
+        )
     if isinstance(fit.null_fit, FixedNull):
         return -of_denominator
-    gradient = null_gradient(fit.null, log_ratio, capped=fit.null.p0_uncapped > 1)
+    gradient = null_gradient(
+        fit.null, lambda n: replace(smooth, null=n).log_ratio(z), capped=fit.null.p0_uncapped > 1
+    )
     return gradient @ fit.null_fit.influence(x) - of_denominator
 
 

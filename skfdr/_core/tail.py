@@ -21,34 +21,11 @@ def region(null: Null, extremity: Array, tail: str) -> list[tuple[Array, bool]]:
 
 
 @dataclass(frozen=True)
-class TailCurve(Cached):
-    null: Null
-    tail: str
-
-    def log_mass(self, extremity: Array) -> Array:
-        """log F of (2.7)."""
-        raise NotImplementedError
-
-    def log_rate(self, z: Array) -> Array:
-        raise NotImplementedError
-
-    def _log_ratio_at(self, extremity: Array) -> Array:
-        log_null = math.log(self.null.p0) + self.null.log_p_value(extremity, self.tail)
-        with np.errstate(invalid="ignore"):
-            return np.where(extremity == np.inf, -np.inf, log_null - self.log_mass(extremity))
-
-    def log_ratio(self, z: Array) -> Array:
-        """log(p0 F0 / F), which section 5 differentiates."""
-        return self._log_ratio_at(self.null.extremity(z, self.tail))
-
-    def rate(self, z: Array) -> Array:
-        return np.exp(self.log_rate(z))
-
-
-@dataclass(frozen=True)
-class EmpiricalTail(TailCurve):
+class EmpiricalTail:
     """(2.12). It keeps only the steps at which the q-value falls, least extreme first."""
 
+    null: Null
+    tail: str
     steps: Array
     log_share: Array  # of the cases at or beyond each step; last, of one beyond them all
     log_q: Array  # 0, then the q-value at each step
@@ -78,27 +55,35 @@ class EmpiricalTail(TailCurve):
             np.append(0, log_fdr[steps]),
         )
 
-    def log_mass(self, extremity: Array) -> Array:
-        return self.log_share[self.steps.searchsorted(extremity)]
-
     def log_rate(self, z: Array) -> Array:
         extremity = self.null.extremity(z, self.tail)
         after = self.steps.searchsorted(extremity)
         log_null = math.log(self.null.p0) + self.null.log_p_value(extremity, self.tail)
         return np.minimum(np.minimum(log_null - self.log_share[after], self.log_q[after]), 0)
 
+    log_ratio = log_rate  # between the steps nothing else is known
+
+    def rate(self, z: Array) -> Array:
+        return np.exp(self.log_rate(z))
+
 
 @dataclass(frozen=True)
-class FittedTail(TailCurve):
+class FittedTail(Cached):
     """(2.7)"""
 
+    null: Null
+    tail: str
     density: Density
 
-    def log_mass(self, extremity: Array) -> Array:
-        parts = [
-            self.density.log_tail(z, right) for z, right in region(self.null, extremity, self.tail)
-        ]
-        return np.logaddexp.reduce(parts)
+    def log_ratio(self, z: Array) -> Array:
+        """log(p0 F0 / F), which section 5 differentiates."""
+        return self._log_ratio_at(self.null.extremity(z, self.tail))
+
+    def _log_ratio_at(self, extremity: Array) -> Array:
+        log_null = math.log(self.null.p0) + self.null.log_p_value(extremity, self.tail)
+        parts = [self.density.log_tail(*part) for part in region(self.null, extremity, self.tail)]
+        with np.errstate(invalid="ignore"):
+            return np.where(extremity == np.inf, -np.inf, log_null - np.logaddexp.reduce(parts))
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
@@ -112,3 +97,6 @@ class FittedTail(TailCurve):
         if beyond.any():
             log_q[beyond] = np.minimum(log_q[beyond], self._log_ratio_at(extremity[beyond]))
         return log_q
+
+    def rate(self, z: Array) -> Array:
+        return np.exp(self.log_rate(z))

@@ -166,3 +166,9 @@ def test_automatic_bins_add_no_unseen_variance():
     assert np.mean([model.log_standard_error([3.0]) for model in models[:20]]) == pytest.approx(
         observed, rel=0.2
     )
+
+
+def test_resampled_error_of_a_flat_q_value_is_small():
+    models = [TailFDR(tail="left").fit(draw(seed)) for seed in range(30)]
+    assert np.std([np.log(model.transform([-1.0])) for model in models]) < 0.1
+    assert models[0].log_standard_error([-1.0], n_resamples=50) < 0.1
