@@ -112,6 +112,12 @@ class SelectLocalFDR(SelectorMixin, BaseEstimator):
         self._check_parameters()
         if y is not None and any(map(is_missing, np.asarray(y, dtype=object).flat)):
             raise ValueError("y has missing values (NaN or None). Drop those samples.")
+        shape: Any = getattr(X, "shape", ())
+        if y is not None and len(shape) == 2 and shape[0] != len(np.asarray(y)) == shape[1]:
+            raise ValueError(
+                f"X has {shape[0]} rows, but y has a label for each of its {shape[1]} columns. "
+                "A row must be a sample: transpose X."
+            )
         X, y = read_matrix(
             self, X, y=y, accept_sparse="csr", ensure_all_finite="allow-nan", ensure_min_samples=3
         )

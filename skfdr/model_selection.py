@@ -13,7 +13,7 @@ from sklearn.utils import Tags
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from ._core.fit import LEAST_CASES, Fitter
+from ._core.fitter import LEAST_CASES, Fitter
 from ._core.recipe import Recipe
 from ._core.sample import Sample
 from ._core.types import Array

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from skfdr import MixtureDensity
 from skfdr.compat import locfdr
-from skfdr.exceptions import FallbackWarning, FitError, MisfitWarning
+from skfdr.exceptions import FallbackWarning, FitError, MisfitWarning, SuspectInputWarning
 from tests.helpers import draw
 
 DATA = Path(__file__).parent / "data"
@@ -78,7 +78,10 @@ def test_nan_stays_nan(z):
 
 
 def test_trouble_is_reported(z):
-    with pytest.raises(FitError):
+    assert locfdr(np.append(z, 12), plot=0).fdr[-1] < 1e-6
+    with pytest.warns(SuspectInputWarning, match="absolute"):
+        locfdr(np.abs(z), plot=0)
+    with pytest.raises(FitError, match="pct="):
         locfdr(np.append(z, 1e6), plot=0)
     with pytest.raises(ValueError, match="nulltype"):
         locfdr(z, nulltype=4)

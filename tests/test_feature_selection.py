@@ -232,3 +232,8 @@ def test_prostate(shared):
     assert_allclose(accuracy(benjamini_hochberg), accuracy(SelectFdr(alpha=0.2)))
     by_guessing = stats.binom.ppf(0.99, y.size, 52 / 102) / y.size
     assert accuracy(SelectLocalFDR(min_features=10)).mean() > by_guessing
+
+
+def test_genes_by_arrays_is_recognised():
+    with pytest.raises(ValueError, match="transpose"):
+        SelectLocalFDR().fit(np.random.default_rng(0).random((300, 10)), np.arange(10) % 2)

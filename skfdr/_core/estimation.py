@@ -209,8 +209,8 @@ def _p0_notices(fit: NullFit) -> tuple[Notice, ...]:
 
 def _lindsey_notices(fit: Lindsey) -> tuple[Notice, ...]:
     statistic, freedom = fit.misfit()
-    if not fit.converged:
-        problem = "The Poisson regression did not converge, most often as outliers leave bins empty"
+    if not fit.is_sound:
+        problem = "The Poisson regression has no finite solution, as outliers leave bins empty"
     elif misfits(statistic, freedom):
         problem = (
             f"The density with df={fit.basis.df} does not follow the histogram (chi-square "
@@ -228,7 +228,8 @@ def _mixture_notices(fit: TwoGroupsFit) -> tuple[Notice, ...]:
     if not fit.follows_center:
         message = (
             f"The null N({fit.null.delta:.3g}, {fit.null.sigma:.3g}^2) does not follow the centre "
-            "of the histogram, so the rates are unreliable. Try the default null."
+            "of the histogram, so the rates are unreliable. Try the default null. If that warns "
+            "too, no normal null fits: check the test behind the z, and trust only their ranking."
         )
         return (Notice(MisfitWarning, message),)
     if not fit.converged:

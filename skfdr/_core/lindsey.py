@@ -19,6 +19,7 @@ from .types import Array, Cached
 AUTO_BINS = 119
 AUTO_REACH = 7.0  # robust sds about the median that automatic bins may span
 KNOT_LEVEL = 0.01
+REMEDY = 'Try bins="auto", which outliers do not stretch, a smaller df, or the default density.'
 TAIL_POWER = 3.0  # beyond the bins, tail mass falls as this power of the distance
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
@@ -61,6 +62,12 @@ class Lindsey(Cached):
         kept = slice(first, last)
         return Histogram(x[kept], edges[first : last + 1], counts[kept], expected[kept])
 
+    @property
+    def is_sound(self) -> bool:
+        """False where the likelihood has no maximum: f sinks to 0 in a gap between cases."""
+        first, last = np.flatnonzero(self.counts)[[0, -1]]
+        return self.converged and self.expected[first : last + 1].min() > 1e-8
+
     def misfit(self) -> tuple[float, int]:
         """Pearson's statistic, damped for near-empty bins, and its df. End bins hold overflow."""
         observed, expected = self.counts[1:-1], self.expected[1:-1]
@@ -69,7 +76,11 @@ class Lindsey(Cached):
         ) - self.basis.df
 
     def _log_inside(self, z: Array) -> Array:
-        return self.basis.combine(self.coef, z) - math.log(self.n)
+        # Past an end centre no count holds the curve down, so its rise there is limited.
+        ends = self.centers[[0, -1]]
+        left, right = self.basis.combine(self.coef, ends) + 2
+        ceiling = np.where(z < ends[0], left, np.where(z > ends[1], right, np.inf))
+        return np.minimum(self.basis.combine(self.coef, z), ceiling) - math.log(self.n)
 
     @cached_property
     def _tails(self) -> tuple[Array, Array]:
@@ -171,14 +182,13 @@ def fit_counts(
     """`inner` holds the first and last inner knots, where they are not to be the paper's."""
     filled = np.count_nonzero(counts)
     span = f"{len(counts)} bins from {edges[0]:.3g} to {edges[-1]:.3g}"
-    remedy = 'Try bins="auto", which outliers do not stretch, a smaller df, or the default density.'
     if filled <= df:
-        raise FitError(f"Only {filled} of the {span} hold any case, too few for df={df}. {remedy}")
+        raise FitError(f"Only {filled} of the {span} hold any case, too few for df={df}. {REMEDY}")
     centers = (edges[1:] + edges[:-1]) / 2
     basis = Basis.over(centers, kind, df, inner)
     coef, converged = fit_poisson(basis.matrix(centers), counts, np.log(np.diff(edges)))
-    if not basis.combine(coef, edges).max() < basis.combine(coef, centers).max() + 2:
-        raise FitError(f"The density swings wildly between the centres of the {span}. {remedy}")
+    if not basis.combine(coef, edges[1:-1]).max() < basis.combine(coef, centers).max() + 2:
+        raise FitError(f"The density swings wildly between the centres of the {span}. {REMEDY}")
     outside = np.zeros(2) if outside is None else outside
     return Lindsey(basis, coef, edges, counts, outside, converged)
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..exceptions import FitError
 from .estimation import Estimation
-from .fit import Fit, assemble
+from .fit import Fit
+from .fitter import assemble
 from .sample import Sample
 from .types import Array
 

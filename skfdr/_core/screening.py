@@ -11,6 +11,7 @@ from .types import Array, Notice
 
 PILE_SHARE, PILE_CASES = 0.01, 10
 FAR = 4.0  # robust sds
+UNSIGNED_FLOOR = -3.0  # where ZValues cuts off unsigned statistics
 
 
 @dataclass(frozen=True)
@@ -123,3 +124,12 @@ def _starts_abruptly(sample: Sample, gap: float) -> bool:
     size = Sample.exact(np.abs(sample.points), sample.weight)
     tenth, median = size.quantile([0.1, 0.5])
     return bool(tenth - gap < 0.25 * (median - gap))
+
+
+def unsigned_input(sample: Sample) -> list[Notice]:
+    floored = sample.low[0] == UNSIGNED_FLOOR and sample.grid_within(UNSIGNED_FLOOR, 0) is None
+    message = (
+        f"The least z is exactly {UNSIGNED_FLOOR:g}, as ZValues leaves unsigned statistics. Their "
+        'left tail is p near 1, which must not be a discovery: pass tail="right".'
+    )
+    return [Notice(SuspectInputWarning, message)] if floored else []

@@ -36,7 +36,7 @@ class BaseRate(ColumnEstimator):
 
     def _rate_recipe(self, rate: str) -> Recipe:
         if self.null is not None and not isinstance(self.null, BaseNull):
-            raise parameters.invalid("null", self.null, "one of skfdr's null estimators or None")
+            raise parameters.invalid("null", self.null, "None or a null, such as TheoreticalNull()")
         parameters.probability("threshold", self.threshold)
         null = NullRecipe() if self.null is None else self.null._recipe().null
         return Recipe(

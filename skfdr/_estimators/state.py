@@ -6,10 +6,11 @@ from typing import Any
 
 from sklearn.utils.parallel import Parallel, delayed
 
-from .._core.fit import Fit, Fitter
+from .._core.fit import Fit
+from .._core.fitter import LEAST_CASES, Fitter
 from .._core.recipe import Recipe
 from .._core.sample import Sample
-from ..exceptions import FitError
+from ..exceptions import FitError, SmallSampleWarning
 
 FORMAT = 1  # of pickles; docs/architecture.md says how to change it
 
@@ -40,11 +41,21 @@ class State:
             results = Parallel(n_jobs=self.n_jobs)(delayed(_fit_column)(*job) for job in jobs)
         self._fits = fits = [fit for fit, _ in results]
         self.samples = [sample for _, sample in results]
+        self._warn(fits)
+        return fits
+
+    def _warn(self, fits: list[Fit]) -> None:
+        if max(fit.sample.n for fit in fits) < min(LEAST_CASES, len(fits)):
+            message = (
+                f"The input has {len(fits)} columns of only {fits[0].sample.n:.4g} cases, so every "
+                "fit is a conservative stand-in. A row must be a case: transpose it."
+            )
+            warnings.warn(message, SmallSampleWarning, stacklevel=4)
+            return
         for label, fit in zip(self.labels, fits, strict=True):
             for notice in fit.notices:
                 prefix = "" if self.one_dimensional else f"{label}: "
-                warnings.warn(prefix + notice.message, notice.category, stacklevel=3)
-        return fits
+                warnings.warn(prefix + notice.message, notice.category, stacklevel=4)
 
     def part(self, recipe: Recipe) -> "State":
         """The same fits, as those of the density alone or the null alone."""

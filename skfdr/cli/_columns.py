@@ -58,7 +58,11 @@ def choose_columns(table: Table, flags: Flags) -> Columns:
     """Follow the flags, and recognise whatever they leave open."""
     finder = _Finder(table)
     if flags.z is not None:
-        return Columns({Role.Z: named_column(table, flags.z, "--z")})
+        z = named_column(table, flags.z, "--z")
+        hint = (
+            f"{table.label(z)} looks like t statistics, which as z give false discoveries: use --t."
+        )
+        return Columns({Role.Z: z}, hints=[hint] if z in finder.named(vocabulary.T) else [])
     if flags.t is not None or flags.df is not None:
         return _from_t(finder, flags)
     if flags.p is not None or flags.sign is not None:

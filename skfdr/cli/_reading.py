@@ -114,8 +114,14 @@ def _numbers(table: Table, block: Block, column: int, read: _Reader) -> Floats:
     try:
         return read(cells)
     except BadCellError as error:
-        cell = quoted(cells[error.position])
-        raise CommandError(
-            f"line {block.lines[error.position]}, column {table.label(column)}: {cell} {error}; "
-            f"correct it, or add --na={cell} to leave such rows unscored"
-        ) from None
+        text = cells[error.position]
+        cell = quoted(text)
+        # Leaving out rows because of their values would filter the list, and bias the null.
+        if text.strip()[:1] in ("<", ">"):
+            remedy = "export exact values, since a bound cannot be scored"
+        elif is_number(text) and "p-value" in str(error):
+            remedy = "correct it or choose another column (-log10 p is known by the name LOG10_P)"
+        else:
+            remedy = f"correct it, or add --na={cell} to leave such rows unscored"
+        where = f"line {block.lines[error.position]}, column {table.label(column)}"
+        raise CommandError(f"{where}: {cell} {error}; {remedy}") from None

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.lindsey import Lindsey, fit_counts
+from .._core.lindsey import REMEDY, Lindsey, fit_counts
 from .._core.sample import Sample
+from .._core.screening import suspect_input
 from .._core.types import Array
 from ..exceptions import FallbackWarning, FitError, MisfitWarning
 from . import _curves, _nulls
@@ -85,8 +86,10 @@ def locfdr(
     sample = Sample.exact(z.ravel())
     if z.squeeze().ndim != 1 or len(sample.finite.low) < 2:
         raise ValueError("zz must be one column of z-values, with finite values that differ.")
+    if notice := suspect_input(sample):
+        warnings.warn(notice.message, notice.category, stacklevel=2)
     density, counts = _fit_density(sample, bre, df, pct, ("spline", "polynomial")[int(type)])
-    x, f = density.centers, density.expected
+    x, f = density.centers, np.maximum(density.expected, np.finfo(float).eps)
 
     levels = _central_levels(pct0)
     start = None if mlests is None else np.asarray(mlests, dtype=float)
@@ -179,12 +182,14 @@ def _fit_density(
     capped = counts.copy()
     if len(trim) == 1 and trim[0] > 0:
         capped[[0, -1]] = np.minimum(counts[[0, -1]], 1)
-    density = fit_counts(edges, capped, kind, int(df))
-    if not (density.converged and density.expected.min() > 0):
-        raise FitError(
-            "The density fit breaks down, as far outliers leave most bins empty. Trim them with "
-            "pct, or use skfdr.LocalFDR()."
-        )
+    remedy = "Trim far outliers, as with pct=0.001, or use skfdr.LocalFDR()."
+    try:
+        density = fit_counts(edges, capped, kind, int(df))
+    except FitError as error:
+        raise FitError(str(error).replace(REMEDY, remedy)) from None
+    if not density.is_sound:
+        message = f"The density fit has no finite solution, as many bins are empty. {remedy}"
+        warnings.warn(message, MisfitWarning, stacklevel=3)
     statistic, freedom = density.misfit()
     if statistic > 1.5 * freedom:
         message = (

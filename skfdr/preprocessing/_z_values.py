@@ -10,6 +10,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 
 from skfdr import stats
+from skfdr._core.screening import UNSIGNED_FLOOR
 from skfdr._estimators.parameters import choice, invalid, is_number
 from skfdr._frames import indexed_like, is_pandas
 from skfdr.preprocessing._tables import input_names, read_matrix
@@ -121,7 +122,7 @@ class ZValues(TransformerMixin, BaseEstimator):
         n: Any = None,
         permuted: Any = None,
         log: bool = False,
-        floor: float | None = -3.0,
+        floor: float | None = UNSIGNED_FLOOR,
     ) -> None:
         self.kind = kind
         self.df = df

@@ -1,5 +1,8 @@
 """Conversion and checking of arguments."""
 
+from itertools import pairwise
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -7,8 +10,15 @@ Floats = NDArray[np.float64]
 Seed = int | np.random.Generator | np.random.RandomState | None
 
 
-def as_floats(**arguments: ArrayLike) -> tuple[Floats, ...]:
+def as_floats(**arguments: Any) -> tuple[Floats, ...]:
     """Convert the named arguments to float64 arrays of one shape."""
+    indexed = {name: value.index for name, value in arguments.items() if hasattr(value, "iloc")}
+    for (first, one), (second, other) in pairwise(indexed.items()):
+        if not one.equals(other):
+            raise ValueError(
+                f"{first} and {second} have different indexes, so their rows would be paired "
+                f"wrongly. Align them, as with {second}.reindex({first}.index)."
+            )
     arrays = {name: _as_float_array(name, value) for name, value in arguments.items()}
     try:
         return tuple(np.broadcast_arrays(*arrays.values()))

@@ -227,3 +227,18 @@ def test_columns_of_one_name_are_chosen_by_number(score, study):
     outcome = score(table, "--z", "2")
     assert outcome.rows[0][:2] == ["z", "z"]
     assert_allclose(outcome.z, -study.z)
+
+
+def test_t_given_as_z_gets_a_hint(run, tmp_path):
+    path = tmp_path / "t.csv"
+    path.write_text("gene,t\na,1.5\nb,-2\nc,0.3\n")
+    assert "use --t" in " ".join(run(path, "--z", "t").err.split())
+
+
+@pytest.mark.parametrize(("cell", "remedy"), [("<0.001", "exact values"), ("2.17", "LOG10_P")])
+def test_no_advice_to_drop_the_strongest_rows(run, tmp_path, cell, remedy):
+    path = tmp_path / "p.csv"
+    path.write_text(f"gene,pvalue\na,0.5\nb,{cell}\nc,0.3\n")
+    error = run(path).error
+    assert remedy in error
+    assert "--na" not in error

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
+from sklearn.pipeline import make_pipeline
 
 from skfdr import (
     CentralMatchingNull,
@@ -11,6 +12,7 @@ from skfdr import (
     TailFDR,
     TheoreticalNull,
     TruncatedNormalNull,
+    ZValues,
 )
 from skfdr import exceptions as ours
 from tests.helpers import categories, draw, quiet_fit
@@ -195,3 +197,35 @@ def test_an_outlier_is_no_evidence_about_pure_noise(seed):
 
 def test_z_that_overflows_when_standardized(z):
     assert LocalFDR().fit(0.7 * z).transform([1.7e308]) == 0
+
+
+@every_seed
+def test_inflated_unsigned_statistics_are_reported(seed):
+    pipeline, z = make_pipeline(ZValues("chi2", df=1), LocalFDR(tail="right")), draw(seed, 20_000)
+    assert not pipeline.fit(z**2)[-1].diagnostics_
+    with pytest.warns(ours.MisfitWarning, match="inflated"):
+        pipeline.fit((1.2 * z) ** 2)
+
+
+def test_a_forgotten_tail_is_reported(z):
+    with pytest.warns(ours.SuspectInputWarning, match='tail="right"'):
+        make_pipeline(ZValues("chi2", df=1), TailFDR()).fit(z**2)
+
+
+def test_a_transposed_matrix_gets_one_warning(z):
+    with pytest.warns(ours.SmallSampleWarning, match="transpose") as caught:
+        LocalFDR().fit(z[:300].reshape(3, 100))
+    assert len(caught) == 1
+
+
+def test_expression_levels_are_not_z(z):
+    with pytest.warns(ours.SuspectInputWarning, match="TwoSampleZ"):
+        LocalFDR().fit(8 + z)
+
+
+@pytest.mark.parametrize("outlier", [12, 15, 25])
+def test_the_papers_bins_survive_one_strong_gene(z, outlier):
+    z = np.append(z, outlier)
+    model = quiet_fit(LocalFDR(MixtureDensity(7, bins=119), TheoreticalNull()), z)
+    assert model.transform([outlier]) < 1e-10
+    assert model.density_.transform([0]) == pytest.approx(0.38, abs=0.02)

@@ -171,3 +171,9 @@ def test_z_rises_with_the_statistic_over_the_whole_range(df, other_df):
 def test_squared_t_is_f_with_twice_the_tail(t, df):
     log_tail = stats.norm.logsf(z_from_t(t, df))
     assert_allclose(stats.norm.logsf(z_from_f(t**2, 1, df)), log_tail + np.log(2), rtol=1e-9)
+
+
+def test_series_in_different_orders_are_refused():
+    p = pd.Series([0.5, 0.01], index=["a", "b"])
+    with pytest.raises(ValueError, match="different indexes"):
+        z_from_two_sided_p(p.sort_values(), pd.Series([1, -1], index=p.index))
