@@ -184,7 +184,7 @@ def _evidence(fit: Fit, fdr: Array) -> float:
     evidence = counts @ -np.log(np.maximum(fdr, 1e-20)) - (1 - fdr) @ expected
     if recipe is not None and recipe.kind in ("central", "truncated"):
         # These nulls err enough to leave "signal" in pure noise, so the fit must beat any normal.
-        mean = np.average(histogram.x, weights=counts)
+        mean = float(np.average(histogram.x, weights=counts))
         sd = math.sqrt(np.average((histogram.x - mean) ** 2, weights=counts)) or fit.null.sigma
         log_normal = Null.normal(mean, sd).log_pdf(histogram.x) + np.log(histogram.widths)
         log_normal += math.log(fit.sample.n) - np.logaddexp.reduce(log_normal)

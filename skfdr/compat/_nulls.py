@@ -73,6 +73,6 @@ def _scaled(null: Null, density: Lindsey) -> Array:
 def _binned(null: Null, influence: Array, density: Lindsey) -> BinnedNull:
     x = density.centers
     of_log_f0 = null_gradient(null, lambda n: n.log_pdf(x), capped=False) @ influence
-    of_log_fdr = of_log_f0 - density.influence(lambda d: d.log_pdf(x), x)
+    of_log_fdr: Array = of_log_f0 - density.influence(lambda d: d.log_pdf(x), x)
     parameter_se, log_fdr_se = (np.sqrt(i**2 @ density.expected) for i in (influence, of_log_fdr))
     return BinnedNull(null, _scaled(null, density), parameter_se, log_fdr_se)
