@@ -72,7 +72,7 @@ SAVED = {
     "row names, tab": lambda t: short_header(t, "\t"),
     "row names, space": lambda t: short_header(t, " "),
     "row names, padded by Excel": lambda t: short_header(t, ",").replace("\n", ",\n", 1),
-    "comma after each row": lambda t: text(t, lineterminator=",\n").replace(",\n", "\n", 1),
+    "comma after each row": lambda t: text(t).replace("\n", ",\n").replace(",\n", "\n", 1),
     "blank rows": lambda t: "\n" + text(t).replace("\ng1", "\n\n,,,\n \ng1") + "\n\n",
     "blank rows, space": lambda t: text(t, sep=" ").replace("\ng1", "\n\n  \n g1"),
     "two files joined": lambda t: text(t[:20]) + text(t[20:]),
