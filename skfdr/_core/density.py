@@ -56,6 +56,11 @@ def equal_edges(sample: Sample, lower: float, upper: float, n_bins: int) -> Arra
     return first + width * np.arange(math.ceil((upper - first) / width) + 1)
 
 
+def pearson(observed: Array, expected: Array) -> float:
+    """Pearson's statistic, damped for near-empty bins."""
+    return float(np.sum((observed - expected) ** 2 / (expected + 1)))
+
+
 def misfits(statistic: float, freedom: int) -> bool:
     """Whether a Pearson statistic is large both for its degrees of freedom and beyond chance."""
     return freedom > 0 and statistic > 1.5 * freedom and chdtrc(freedom, statistic) < 1e-3

@@ -21,7 +21,7 @@ def posterior_mean(fit: Fit, z: Array) -> Array:
     null, density, step = fit.null, fit.mixture, 1e-4 * fit.null.sigma
     with np.errstate(invalid="ignore"):
         slope = (density.log_pdf(z + step) - density.log_pdf(z - step)) / (2 * step)
-    sigma = np.where(z < null.delta, null.sigma_left, null.sigma_right)
+    sigma = null.sigma_on(z - null.delta)
     return np.where(fit.is_placeholder(z), null.delta, z + sigma**2 * np.nan_to_num(slope))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..exceptions import FitError
 from .bases import Basis
-from .density import Histogram, equal_edges
+from .density import Histogram, equal_edges, pearson
 from .poisson import fit_poisson
 from .sample import Sample
 from .types import Array, Cached
@@ -19,7 +19,7 @@ from .types import Array, Cached
 AUTO_BINS = 119
 AUTO_REACH = 7.0  # robust sds about the median that automatic bins may span
 KNOT_LEVEL = 0.01
-REMEDY = 'Try bins="auto", which outliers do not stretch, a smaller df, or the default density.'
+_REMEDY = 'Try bins="auto", which outliers do not stretch, a smaller df, or the default density.'
 TAIL_POWER = 3.0  # beyond the bins, tail mass falls as this power of the distance
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 
@@ -69,17 +69,19 @@ class Lindsey(Cached):
         return self.converged and self.expected[first : last + 1].min() > 1e-8
 
     def misfit(self) -> tuple[float, int]:
-        """Pearson's statistic, damped for near-empty bins, and its df. End bins hold overflow."""
+        """Pearson's statistic and its df, without the end bins, which hold the overflow."""
         observed, expected = self.counts[1:-1], self.expected[1:-1]
-        return float(np.sum((observed - expected) ** 2 / (expected + 1))), len(
-            observed
-        ) - self.basis.df
+        return pearson(observed, expected), len(observed) - self.basis.df
+
+    @cached_property
+    def _end_limits(self) -> tuple[Array, Array]:
+        """The end centres, and how high log f may rise past them, where no count holds it down."""
+        ends = self.centers[[0, -1]]
+        return ends, self.basis.combine(self.coef, ends) + 2
 
     def _log_inside(self, z: Array) -> Array:
-        # Past an end centre no count holds the curve down, so its rise there is limited.
-        ends = self.centers[[0, -1]]
-        left, right = self.basis.combine(self.coef, ends) + 2
-        ceiling = np.where(z < ends[0], left, np.where(z > ends[1], right, np.inf))
+        (first, last), (left, right) = self._end_limits
+        ceiling = np.where(z < first, left, np.where(z > last, right, np.inf))
         return np.minimum(self.basis.combine(self.coef, z), ceiling) - math.log(self.n)
 
     @cached_property
@@ -178,17 +180,18 @@ def fit_counts(
     df: int,
     outside: Array | None = None,
     inner: Array | None = None,
+    remedy: str = _REMEDY,
 ) -> Lindsey:
     """`inner` holds the first and last inner knots, where they are not to be the paper's."""
     filled = np.count_nonzero(counts)
     span = f"{len(counts)} bins from {edges[0]:.3g} to {edges[-1]:.3g}"
     if filled <= df:
-        raise FitError(f"Only {filled} of the {span} hold any case, too few for df={df}. {REMEDY}")
+        raise FitError(f"Only {filled} of the {span} hold any case, too few for df={df}. {remedy}")
     centers = (edges[1:] + edges[:-1]) / 2
     basis = Basis.over(centers, kind, df, inner)
     coef, converged = fit_poisson(basis.matrix(centers), counts, np.log(np.diff(edges)))
     if not basis.combine(coef, edges[1:-1]).max() < basis.combine(coef, centers).max() + 2:
-        raise FitError(f"The density swings wildly between the centres of the {span}. {REMEDY}")
+        raise FitError(f"The density swings wildly between the centres of the {span}. {remedy}")
     outside = np.zeros(2) if outside is None else outside
     return Lindsey(basis, coef, edges, counts, outside, converged)
 

@@ -35,7 +35,7 @@ class Null:
         """What influence functions differentiate."""
         return np.array([math.log(self.p0_uncapped), self.delta, self.sigma_left, self.sigma_right])
 
-    def _sigma_on(self, offset: Array) -> Array | float:
+    def sigma_on(self, offset: Array) -> Array | float:
         if self.sigma_left == self.sigma_right:
             return self.sigma_left
         return np.where(offset < 0, self.sigma_left, self.sigma_right)
@@ -43,10 +43,10 @@ class Null:
     def standardize(self, z: Array) -> Array:
         offset = z - self.delta
         with np.errstate(over="ignore"):
-            return offset / self._sigma_on(offset)
+            return offset / self.sigma_on(offset)
 
     def unstandardize(self, u: Array) -> Array:
-        return self.delta + u * self._sigma_on(u)
+        return self.delta + u * self.sigma_on(u)
 
     def log_pdf(self, z: Array) -> Array:
         with np.errstate(over="ignore"):

@@ -35,7 +35,7 @@ class Sample(Cached):
     @classmethod
     def exact(cls, z: Array, weight: Array | None = None) -> Sample:
         values, weight = _sorted_cases(z, weight)
-        return _grouped(values, values, weight, values[1:] != values[:-1], EXACT)
+        return _grouped(values, values, weight, _breaks(values, EXACT), EXACT)
 
     @classmethod
     def bounded(cls, z: Array, weight: Array | None = None, threads: int = 1) -> Sample:
@@ -82,6 +82,10 @@ class Sample(Cached):
     def finite(self) -> Sample:
         if not len(self.low) or (self.low[0] > -np.inf and self.high[-1] < np.inf):
             return self
+        return self._without_infinite
+
+    @cached_property
+    def _without_infinite(self) -> Sample:  # apart from `finite`, or a sample would cache itself
         return self.reweighted(self.weight * np.isfinite(self.low))
 
     @cached_property

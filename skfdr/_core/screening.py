@@ -42,9 +42,13 @@ class Pile:
         )
 
 
+def _least_pile(sample: Sample) -> float:
+    return max(PILE_SHARE * sample.n, PILE_CASES)
+
+
 def find_piles(sample: Sample) -> tuple[list[Pile], Sample]:
     """The piles, and the sample with each but a ceiling cut down to the level around it."""
-    least = max(PILE_SHARE * sample.n, PILE_CASES)
+    least = _least_pile(sample)
     if sample.weight.max() < least:
         return [], sample
 
@@ -82,7 +86,7 @@ def find_piles(sample: Sample) -> tuple[list[Pile], Sample]:
 
 def infinite_pile(sample: Sample) -> list[Notice]:
     count = sample.n - sample.finite.n
-    if count < max(PILE_SHARE * sample.n, PILE_CASES):
+    if count < _least_pile(sample):
         return []
     message = (
         f"A pile of {count:,.0f} cases ({count / sample.n:.0%}) has infinite z, and so rate 0. "

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, ndtr
 
-from .density import misfits
+from .density import misfits, pearson
 from .mixture import Mixture
 from .mixture_solver import Problem, Solution
 from .normal import LOG_ROOT_2PI, Null
@@ -206,6 +206,6 @@ def _follows_center(problem: Problem, solution: Solution) -> bool:
     n = problem.y.sum()
     scale = n / solution.counts.sum() * _STEP * math.exp(-LOG_ROOT_2PI)
     expected = scale * (problem.kernels(solution.delta, solution.sigma, x)[1] @ solution.counts)
-    statistic = float(((observed - expected) ** 2 / (expected + 1)).sum())
+    statistic = pearson(observed, expected)
     # Real nulls are never exactly normal, so the misfit must also be large for each case.
     return not (misfits(statistic, len(x) - 3) and statistic - len(x) > 0.004 * n)

@@ -22,6 +22,7 @@ from .state import State
 
 Self = TypeVar("Self", bound="ColumnEstimator")
 CaseFunction = Callable[[Fit, Array], Array]
+Elementwise = Callable[[Array], Array]
 
 
 class ColumnEstimator(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
@@ -181,15 +182,17 @@ class ColumnEstimator(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
 
     def _map(self, function: CaseFunction, X: Any, dtype: type | None = None) -> Any:
         """Apply an elementwise function of each column's fit, and return the input's shape."""
-        fits = self._fitted.fits
+        return self._map_each([partial(function, fit) for fit in self._fitted.fits], X, dtype)
+
+    def _map_each(self, functions: list[Elementwise], X: Any, dtype: type | None) -> Any:
         columns = read_columns(self, X, reset=False)
         dtype = dtype or columns.result_dtype
         if distributed.is_dask(X):
             result = distributed.map_rows(
-                partial(_map_rows, function, fits, dtype, 1), columns.values, dtype
+                partial(_map_rows, functions, dtype, 1), columns.values, dtype
             )
         else:
-            result = _map_rows(function, fits, dtype, threads_for(self.n_jobs), columns.values)
+            result = _map_rows(functions, dtype, threads_for(self.n_jobs), columns.values)
         return self._shaped(result, columns, X)
 
     def _shaped(self, result: Any, columns: Columns, X: Any) -> Any:
@@ -205,10 +208,8 @@ class ColumnEstimator(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return [function(fit, z) for fit, z in zip(fits, values.T, strict=True)], columns
 
 
-def _map_rows(
-    function: CaseFunction, fits: list[Fit], dtype: type, threads: int, rows: Array
-) -> Array:
+def _map_rows(functions: list[Elementwise], dtype: type, threads: int, rows: Array) -> Array:
     result: Array = np.empty(rows.shape, dtype, order="F")
-    for fit, z, out in zip(fits, rows.T, result.T, strict=True):
-        blocks.apply(partial(function, fit), z, out, threads)
+    for function, z, out in zip(functions, rows.T, result.T, strict=True):
+        blocks.apply(function, z, out, threads)
     return result

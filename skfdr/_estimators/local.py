@@ -12,6 +12,7 @@ from .._core.fit import Fit
 from .._core.power import Power, power
 from .._core.recipe import Recipe
 from ..exceptions import NoSignalWarning
+from .base import Elementwise
 from .density import MixtureDensity
 from .nulls import BaseNull
 from .rate import BaseRate
@@ -102,8 +103,13 @@ class LocalFDR(BaseRate):
             The posterior odds of nonnull over the prior odds; NaN, with a warning, if no nonnull
             cases are estimated.
         """
-        self._listed(lambda fit: _power_or_warning(fit, "Bayes factors are undefined"))
-        return self._map(partial(_bayes_factor, log), X, np.float64)
+
+        def factor_of(fit: Fit) -> Elementwise:
+            found = _power_or_warning(fit, "Bayes factors are undefined")
+            p1 = found.nonnull_counts.sum() / fit.sample.n if found.has_signal else np.nan
+            return partial(_bayes_factor, log, fit, p1)
+
+        return self._map_each([factor_of(fit) for fit in self._fitted.fits], X, np.float64)
 
     def posterior_mean(self, X: ArrayLike) -> Any:
         """Return each case's expected true mean by Tweedie's formula, free of the winner's curse.
@@ -145,9 +151,7 @@ def _power_or_warning(fit: Fit, consequence: str) -> Power:
     return result
 
 
-def _bayes_factor(log: bool, fit: Fit, z: Any) -> Any:
-    diagnostics = power(fit)
-    p1 = diagnostics.nonnull_counts.sum() / fit.sample.n if diagnostics.has_signal else np.nan
+def _bayes_factor(log: bool, fit: Fit, p1: float, z: Any) -> Any:
     log_factor = effects.log_bayes_factor(fit, z, p1)
     with np.errstate(over="ignore"):
         return log_factor if log else np.exp(log_factor)

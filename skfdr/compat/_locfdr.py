@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.lindsey import REMEDY, Lindsey, fit_counts
+from .._core.lindsey import Lindsey, fit_counts
 from .._core.sample import Sample
 from .._core.screening import suspect_input
 from .._core.types import Array
@@ -183,10 +183,7 @@ def _fit_density(
     if len(trim) == 1 and trim[0] > 0:
         capped[[0, -1]] = np.minimum(counts[[0, -1]], 1)
     remedy = "Trim far outliers, as with pct=0.001, or use skfdr.LocalFDR()."
-    try:
-        density = fit_counts(edges, capped, kind, int(df))
-    except FitError as error:
-        raise FitError(str(error).replace(REMEDY, remedy)) from None
+    density = fit_counts(edges, capped, kind, int(df), remedy=remedy)
     if not density.is_sound:
         message = f"The density fit has no finite solution, as many bins are empty. {remedy}"
         warnings.warn(message, MisfitWarning, stacklevel=3)

@@ -129,8 +129,7 @@ class CentralMatchDisplay(Display):
 
     @classmethod
     def _from_fit(cls, fit: Fit, threshold: float) -> "CentralMatchDisplay":
-        edges, *curves = _curves(fit, view(fit))
-        counts, z, mixture, null = curves
+        edges, counts, z, mixture, null = _curves(fit, view(fit))
         return cls(
             (edges[1:] + edges[:-1]) / 2,
             counts,
