@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import NoReturn
 
 from skfdr._version import __version__
-from skfdr.cli._analysis import NULLS
+from skfdr.cli._analysing.analysis import NULLS
 from skfdr.cli._errors import one_line
-from skfdr.cli._source import MAX_BYTES, MAX_ROWS
+from skfdr.cli._reading.source import MAX_BYTES, MAX_ROWS
 
 _DESCRIPTION = """\
 Add false discovery rates to a table of test results. The output is every row

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from skfdr.cli._analysis import Settings, analyse_groups
-from skfdr.cli._conversion import Converted
-from skfdr.cli._groups import EVERY_ROW
-from skfdr.cli._summary import as_text, fit_text, top_rows, top_values
+from skfdr.cli._analysing.analysis import Settings, analyse_groups
+from skfdr.cli._recognising.conversion import Converted
+from skfdr.cli._recognising.groups import EVERY_ROW
 from skfdr.cli._vocabulary import OUTPUT_COLUMNS
+from skfdr.cli._writing.summary import as_text, fit_text, top_rows, top_values
 from skfdr.datasets import make_expression
 from skfdr.preprocessing import TwoSampleZ
 

@@ -7,16 +7,16 @@ from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from skfdr.cli._analysis import Settings, analyse
+from skfdr.cli._analysing.analysis import Settings, analyse
 from skfdr.cli._arguments import parse_arguments
-from skfdr.cli._columns import Flags, choose_columns, named_column
 from skfdr.cli._demo import demo_text
 from skfdr.cli._errors import one_line
-from skfdr.cli._reading import read_evidence
-from skfdr.cli._report import report_html
-from skfdr.cli._summary import as_text, fit_text, input_facts
-from skfdr.cli._table import open_table
-from skfdr.cli._writing import check_destinations, replacing, write_table
+from skfdr.cli._reading.table import open_table
+from skfdr.cli._recognising.columns import Flags, choose_columns, named_column
+from skfdr.cli._recognising.evidence import read_evidence
+from skfdr.cli._writing.report import report_html
+from skfdr.cli._writing.summary import as_text, fit_text, input_facts
+from skfdr.cli._writing.table import check_destinations, replacing, write_table
 
 # What a shell reports for a program that SIGINT or SIGPIPE ended.
 _INTERRUPTED = 130

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from skfdr import LocalFDR
-from skfdr.cli import _table
+from skfdr.cli._reading import table as _table
 
 
 @pytest.fixture

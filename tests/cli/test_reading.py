@@ -16,7 +16,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from skfdr.cli import _source, _table, _workbook
+from skfdr.cli._reading import source as _source
+from skfdr.cli._reading import table as _table
+from skfdr.cli._reading import workbook as _workbook
 
 NAMES = ["NA", "1-Mar", "007", "2310009E13", "Müller", "#N/A", "TRUE", "5'UTR"]
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from skfdr.cli import _report
+from skfdr.cli._writing import report as _report
 
 
 class Page(HTMLParser):

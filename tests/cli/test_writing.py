@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from skfdr.cli import _table, _writing
+from skfdr.cli._reading import table as _table
+from skfdr.cli._writing import table as _writing
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,8 @@ import numpy as np
 
 from skfdr.cli import _vocabulary as vocabulary
 from skfdr.cli._errors import CommandError, quoted
-from skfdr.cli._numbers import Floats, is_number, is_text, loose_numbers
-from skfdr.cli._table import Table
+from skfdr.cli._reading.numbers import Floats, is_number, is_text, loose_numbers
+from skfdr.cli._reading.table import Table
 from skfdr.cli._vocabulary import key, tag
 
 _P_NAMES = (*vocabulary.LOG10_P, *vocabulary.P)

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.stats import rankdata
 
 from skfdr import stats
-from skfdr.cli._columns import Role, as_difference, is_ratio
 from skfdr.cli._errors import CommandError, counted
-from skfdr.cli._groups import Group
-from skfdr.cli._numbers import Floats
-from skfdr.cli._reading import Evidence
+from skfdr.cli._reading.numbers import Floats
+from skfdr.cli._recognising.columns import Role, as_difference, is_ratio
+from skfdr.cli._recognising.evidence import Evidence
+from skfdr.cli._recognising.groups import Group
 from skfdr.exceptions import FallbackWarning
 
 _COMPARED_ROWS = 5000

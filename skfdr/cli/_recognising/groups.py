@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from skfdr.cli import _vocabulary as vocabulary
 from skfdr.cli._errors import CommandError
-from skfdr.cli._numbers import is_text
-from skfdr.cli._table import Table
+from skfdr.cli._reading.numbers import is_text
+from skfdr.cli._reading.table import Table
 from skfdr.cli._vocabulary import key, tag
 
 MAX_GROUPS = 10_000

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 from skfdr.cli import _vocabulary as vocabulary
 from skfdr.cli._errors import CommandError
-from skfdr.cli._numbers import is_number, is_text
+from skfdr.cli._reading.numbers import is_number, is_text
 
 SPACES = " "
 DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", SPACES: "space"}

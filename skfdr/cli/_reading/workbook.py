@@ -1,4 +1,4 @@
-"""Excel workbooks, in and out."""
+"""Excel workbooks, as text."""
 
 import csv
 import datetime
@@ -13,12 +13,10 @@ from typing import IO, Any
 
 from skfdr._optional import require
 from skfdr.cli._errors import CommandError, quoted
-from skfdr.cli._numbers import is_number, is_text
 from skfdr.cli._progress import progress_bar
 from skfdr.cli._vocabulary import is_statistic
 
 MAX_UNPACKED_BYTES = 2 * 10**9
-MAX_SHEET_ROWS = 2**20
 _PEEKED_ROWS = 100
 
 
@@ -116,38 +114,3 @@ def _as_typed(cell: Any) -> str:
     if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
         return str(value).zfill(len(cell.number_format))
     return str(value)
-
-
-def write_workbook(
-    stream: IO[bytes], names: Sequence[str], blocks: Iterable[list[list[str]]], decimal: str
-) -> None:
-    """Write blocks of columns to one sheet. Whatever a number would alter is kept as text."""
-    openpyxl = require("openpyxl", "cli")
-    book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("skfdr")
-
-    def text(value: str) -> Any:
-        printable = openpyxl.cell.cell.ILLEGAL_CHARACTERS_RE.sub("\N{REPLACEMENT CHARACTER}", value)
-        cell = openpyxl.cell.WriteOnlyCell(sheet, printable)
-        cell.data_type = "s"  # Never a formula.
-        return cell if value else None
-
-    def number(value: str) -> Any:
-        exact = _exact_number(value.replace(decimal, "."))
-        return text(value) if exact is None else exact
-
-    sheet.append([text(name) for name in names])
-    for columns in blocks:
-        kinds = [text if any(map(is_text, column)) else number for column in columns]
-        for row in zip(*columns, strict=True):
-            sheet.append([kind(cell) for kind, cell in zip(kinds, row, strict=True)])
-    book.save(stream)
-
-
-def _exact_number(cell: str) -> float | None:
-    """The value, unless it is missing or would change: 007, a 16-digit code, 1e-400, inf."""
-    if not is_number(cell) or re.fullmatch(r"0\d+|\d{16,}|.*[^\d.eE+-].*", cell):
-        return None
-    value = float(cell)
-    underflows = value == 0 and re.match(r"[^eE]*[1-9]", cell)
-    return value if math.isfinite(value) and not underflows else None

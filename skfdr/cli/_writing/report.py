@@ -13,12 +13,12 @@ import numpy as np
 from skfdr import LocalFDR, Power
 from skfdr._optional import require
 from skfdr._version import __version__
-from skfdr.cli._analysis import Analysis, Fit
+from skfdr.cli._analysing.analysis import Analysis, Fit
 from skfdr.cli._errors import counted
 from skfdr.cli._progress import progress_bar
-from skfdr.cli._reading import Evidence
-from skfdr.cli._summary import Facts, fit_facts, input_facts, top_rows, top_values
+from skfdr.cli._recognising.evidence import Evidence
 from skfdr.cli._vocabulary import OUTPUT_COLUMNS
+from skfdr.cli._writing.summary import Facts, fit_facts, input_facts, top_rows, top_values
 from skfdr.exceptions import NoSignalWarning
 
 TOP_ROWS = 20

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from skfdr import CentralMatchingNull, LocalFDR, TailFDR, TheoreticalNull, TruncatedNormalNull
-from skfdr.cli._conversion import Converted, to_z_values
 from skfdr.cli._errors import CommandError, one_line
-from skfdr.cli._groups import Group
-from skfdr.cli._numbers import Floats
 from skfdr.cli._progress import progress_bar
-from skfdr.cli._reading import Evidence
+from skfdr.cli._reading.numbers import Floats
+from skfdr.cli._recognising.conversion import Converted, to_z_values
+from skfdr.cli._recognising.evidence import Evidence
+from skfdr.cli._recognising.groups import Group
 from skfdr.exceptions import SkfdrWarning
 
 NULLS: dict[str, Callable[[], Any]] = {

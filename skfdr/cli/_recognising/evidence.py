@@ -7,17 +7,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from skfdr.cli._columns import Columns, Role
 from skfdr.cli._errors import CommandError, counted, quoted
-from skfdr.cli._groups import (
-    Group,
-    Labels,
-    identifier_column,
-    plink_test_column,
-    split,
-    suspected_contrast_column,
-)
-from skfdr.cli._numbers import (
+from skfdr.cli._progress import progress_bar
+from skfdr.cli._reading.numbers import (
     MISSING,
     BadCellError,
     Floats,
@@ -26,8 +18,16 @@ from skfdr.cli._numbers import (
     is_number,
     is_text,
 )
-from skfdr.cli._progress import progress_bar
-from skfdr.cli._table import Block, Table
+from skfdr.cli._reading.table import Block, Table
+from skfdr.cli._recognising.columns import Columns, Role
+from skfdr.cli._recognising.groups import (
+    Group,
+    Labels,
+    identifier_column,
+    plink_test_column,
+    split,
+    suspected_contrast_column,
+)
 
 _Reader = Callable[[list[str]], Floats]
 _PROBED_ROWS = 2000

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from skfdr.cli._analysis import Analysis, Fit
+from skfdr.cli._analysing.analysis import Analysis, Fit
 from skfdr.cli._errors import counted, one_line
-from skfdr.cli._reading import Evidence
+from skfdr.cli._recognising.evidence import Evidence
 from skfdr.cli._vocabulary import OUTPUT_COLUMNS
-from skfdr.cli._writing import kept_names
+from skfdr.cli._writing.table import kept_names
 
 Facts = list[tuple[str, str]]
 _LISTED_LINES = 3

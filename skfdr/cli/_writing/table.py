@@ -16,12 +16,12 @@ from pathlib import Path
 from typing import IO, Any
 
 from skfdr.cli._errors import CommandError, quoted
-from skfdr.cli._layout import SPACES
-from skfdr.cli._numbers import Floats
 from skfdr.cli._progress import progress_bar
-from skfdr.cli._table import Table
+from skfdr.cli._reading.layout import SPACES
+from skfdr.cli._reading.numbers import Floats
+from skfdr.cli._reading.table import Table
 from skfdr.cli._vocabulary import OUTPUT_COLUMNS, SUPERSEDED
-from skfdr.cli._workbook import MAX_SHEET_ROWS, write_workbook
+from skfdr.cli._writing.workbook import MAX_SHEET_ROWS, write_workbook
 
 _COMPRESSORS: dict[str, Callable[[IO[bytes]], AbstractContextManager[Any]]] = {
     # No name or time in the header, so that the same table gives the same bytes.

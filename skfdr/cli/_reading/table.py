@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from skfdr._optional import require
 from skfdr.cli._errors import CommandError, counted, quoted
-from skfdr.cli._layout import DELIMITER_NAMES, SPACES, Layout, find_layout
-from skfdr.cli._source import TextFile, rereadable, survey
-from skfdr.cli._workbook import is_workbook, sheet_as_csv
+from skfdr.cli._reading.layout import DELIMITER_NAMES, SPACES, Layout, find_layout
+from skfdr.cli._reading.source import TextFile, rereadable, survey
+from skfdr.cli._reading.workbook import is_workbook, sheet_as_csv
 
 BLOCK_CELLS = 60_000
 _SAMPLE_BLOCKS = 10

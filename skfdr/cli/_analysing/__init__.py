@@ -1,0 +1,1 @@
+"""Step 3: from z-values to false discovery rates, through the estimators."""

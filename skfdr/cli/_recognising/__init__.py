@@ -1,0 +1,1 @@
+"""Step 2: what the columns mean, and the z-values that follow from them."""

@@ -1,0 +1,1 @@
+"""Step 4: the scored table, the summary and the report."""
