@@ -8,16 +8,24 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, clone
 from sklearn.feature_selection import SelectorMixin
-from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils import Tags, assert_all_finite
+from sklearn.utils.validation import check_consistent_length, check_is_fitted, column_or_1d
 
 from skfdr._estimators import LocalFDR
 from skfdr._estimators.parameters import choice, invalid, is_count, probability, with_default
+from skfdr._input import (
+    as_array,
+    as_floats,
+    as_labels,
+    is_pandas,
+    is_table,
+    read_matrix,
+    unfitted_on_failure,
+    warn_if_counts,
+)
 from skfdr.exceptions import FallbackWarning
-from skfdr.preprocessing._design import is_missing
-from skfdr.preprocessing._tables import read_matrix
 from skfdr.stats import z_from_correlation, z_from_p
-from skfdr.stats._arguments import Floats, as_floats
+from skfdr.stats._arguments import Floats
 from skfdr.stats._group_tests import anova_z, pooled_contrast
 from skfdr.stats._moments import Matrix, column_correlations, column_moments
 
@@ -29,8 +37,8 @@ _MAX_AUTO_CLASSES = 20
 class SelectLocalFDR(SelectorMixin, BaseEstimator):
     """Keep the features whose association with y has a small local false discovery rate.
 
-    X is samples by features, dense or sparse, with NaN for missing values. Each feature gets a
-    z-value from a test that depends on y:
+    X is samples by features, dense or sparse, with NaN or a mask for missing values. Raw counts
+    get a warning. Each feature gets a z-value from a test that depends on y:
 
     - Two classes: the pooled t. A positive z means a higher mean in ``classes_[1]``.
     - More classes: the one-way F. It is unsigned, so only the right tail can be selected.
@@ -109,28 +117,51 @@ class SelectLocalFDR(SelectorMixin, BaseEstimator):
         SelectLocalFDR
             This selector.
         """
-        self._check_parameters()
-        if y is not None and any(map(is_missing, np.asarray(y, dtype=object).flat)):
-            raise ValueError("y has missing values (NaN or None). Drop those samples.")
-        shape: Any = getattr(X, "shape", ())
-        if y is not None and len(shape) == 2 and shape[0] != len(np.asarray(y)) == shape[1]:
-            raise ValueError(
-                f"X has {shape[0]} rows, but y has a label for each of its {shape[1]} columns. "
-                "A row must be a sample: transpose X."
-            )
-        X, y = read_matrix(
-            self, X, y=y, accept_sparse="csr", ensure_all_finite="allow-nan", ensure_min_samples=3
-        )
-        self.z_ = self._test_features(X, y)
-        n_tested = np.count_nonzero(~np.isnan(self.z_))
-        if n_tested < 2:
-            raise ValueError(
-                f"Only {n_tested} feature(s) of {self.z_.size} can be tested, and an fdr needs "
-                "many. A feature must vary, and have values in at least 3 samples and 2 classes."
-            )
-        self.estimator_ = self._new_estimator()
-        self.fdr_ = np.asarray(self.estimator_.fit_transform(self.z_)).ravel()
+        with unfitted_on_failure(self):
+            self._check_parameters()
+            X, y = self._read(X, y)
+            self.z_ = self._test_features(X, y)
+            n_tested = np.count_nonzero(~np.isnan(self.z_))
+            if n_tested < 2:
+                raise ValueError(
+                    f"Only {n_tested} feature(s) of {self.z_.size} can be tested, and an fdr "
+                    "needs many. A feature must vary, and have values in at least 3 samples and "
+                    "2 classes."
+                )
+            warn_if_counts(X.T)
+            self.estimator_ = self._new_estimator()
+            self.fdr_ = np.asarray(self.estimator_.fit_transform(self.z_)).ravel()
         return self
+
+    def transform(self, X: Any) -> Any:
+        """Keep the selected features.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_samples, n_features)
+            The features.
+
+        Returns
+        -------
+        ndarray or sparse matrix of shape (n_samples, n_selected)
+            The selected ones, with NaN where X was masked.
+        """
+        return super().transform(_unmasked(X))
+
+    def inverse_transform(self, X: Any) -> Any:
+        """Put the selected features back in their places, among columns of zeros.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_samples, n_selected)
+            The selected features, with none missing.
+
+        Returns
+        -------
+        ndarray or sparse matrix of shape (n_samples, n_features)
+            All the features.
+        """
+        return super().inverse_transform(_unmasked(X))
 
     def set_params(self, **params: Any) -> "SelectLocalFDR":
         """Set parameters, first creating the default estimator if a nested one needs it.
@@ -162,6 +193,22 @@ class SelectLocalFDR(SelectorMixin, BaseEstimator):
             raise invalid("min_features", self.min_features, "an integer of at least 0")
         if self.estimator is not None and not hasattr(self.estimator, "predict"):
             raise invalid("estimator", self.estimator, "a LocalFDR, TailFDR or LocalFDRCV")
+
+    def _read(self, X: Any, y: Any) -> tuple[Matrix, np.ndarray]:
+        if y is None:
+            raise ValueError("SelectLocalFDR requires y to be passed, but the target y is None.")
+        y = column_or_1d(as_labels(y, "y"), warn=True)
+        assert_all_finite(y, input_name="y")
+        X = read_matrix(
+            self, X, True, accept_sparse="csr", ensure_all_finite="allow-nan", ensure_min_samples=3
+        )
+        if X.shape[0] != len(y) == X.shape[1]:
+            raise ValueError(
+                f"X has {X.shape[0]} rows, but y has a label for each of its {len(y)} columns. "
+                "A row must be a sample: transpose X."
+            )
+        check_consistent_length(X, y)
+        return X, y
 
     def _test_features(self, X: Matrix, y: np.ndarray) -> Floats:
         if y.dtype == object and all(isinstance(label, Real) for label in y):
@@ -213,6 +260,13 @@ class SelectLocalFDR(SelectorMixin, BaseEstimator):
             evidence = {"right": self.z_, "left": -self.z_}.get(tail, np.abs(self.z_))
             mask[np.lexsort((-evidence, self.fdr_))[: self.min_features]] = True
         return mask
+
+
+def _unmasked(X: Any) -> Any:
+    """Leave to scikit-learn what has no mask and has names or a dtype to keep."""
+    if is_pandas(X) and is_table(X) and np.dtype(object) in set(X.dtypes):
+        return type(X)(as_array(X), X.index, X.columns)
+    return X if is_table(X) or type(X) is np.ndarray else as_array(X)
 
 
 def _tail_parameter(estimator: Any) -> str:

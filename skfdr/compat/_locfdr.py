@@ -11,6 +11,7 @@ from .._core.lindsey import Lindsey, fit_counts
 from .._core.sample import Sample
 from .._core.screening import suspect_input
 from .._core.types import Array
+from .._input import as_floats
 from ..exceptions import FallbackWarning, FitError, MisfitWarning
 from . import _curves, _nulls
 from ._nulls import BinnedNull
@@ -39,7 +40,8 @@ def locfdr(
     Parameters
     ----------
     zz : array-like of shape (n_cases,)
-        The z-values. NaN is left out and stays NaN; an infinite z counts in an end bin.
+        The z-values. A NaN or masked one is left out and gets NaN; an infinite z counts in an
+        end bin.
     bre : int or array-like, default=120
         The number of equally spaced bin edges, or edges whose length and ends are used.
     df : int, default=7
@@ -82,7 +84,7 @@ def locfdr(
     _check_choices(nulltype=(nulltype, 4), type=(type, 2), plot=(plot, 5))
     if sw != 0:
         raise ValueError("Only sw=0 is supported. LocalFDR.influence gives influence functions.")
-    z = np.asarray(zz, dtype=float)
+    (z,) = as_floats(zz=zz)
     sample = Sample.exact(z.ravel())
     if z.squeeze().ndim != 1 or len(sample.finite.low) < 2:
         raise ValueError("zz must be one column of z-values, with finite values that differ.")

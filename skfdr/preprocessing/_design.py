@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from skfdr._frames import is_pandas
+from skfdr._input import as_labels, column_names, is_pandas
 from skfdr.stats._moments import Rows
 
 
@@ -29,28 +29,18 @@ class Design:
 
 def labels_of_columns(name: str, labels: Any, X: Any, shape: tuple[int, int]) -> np.ndarray:
     """Give one label for each column of X. A Series indexed by the columns is matched by name."""
-    if is_pandas(labels) and hasattr(X, "columns") and labels.index.is_unique:
-        columns = list(X.columns)
-        if set(labels.index) == set(columns):
-            labels = labels.loc[columns]
-    array = np.asarray(labels)
+    columns = column_names(X)
+    indexed = is_pandas(labels) and labels.index.is_unique
+    if indexed and columns is not None and set(labels.index) == set(columns):
+        labels = labels.loc[columns]
+    array = as_labels(labels, name)
     if array.shape != shape[1:]:
         hint = " X must be genes by arrays: transpose it." if array.shape == shape[:1] else ""
         raise ValueError(
             f"{name} must have one label for each of the {shape[1]} columns of X, but has shape "
             f"{array.shape}.{hint}"
         )
-    if any(map(is_missing, labels)):
-        raise ValueError(f"{name} has missing labels. Drop those arrays.")
     return array
-
-
-def is_missing(label: Any) -> bool:
-    """Tell whether a label is None, NaN or the NA of pandas."""
-    try:
-        return label is None or bool(label != label)
-    except TypeError:
-        return True
 
 
 def two_classes(groups: np.ndarray, reference: Any) -> np.ndarray:

@@ -12,11 +12,10 @@ from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
 from skfdr._estimators.parameters import choice, generator, invalid, is_count
-from skfdr._frames import indexed_like
+from skfdr._input import indexed_like, input_names, read_matrix, unfitted_on_failure, warn_if_counts
 from skfdr._optional import require
 from skfdr.exceptions import FallbackWarning
 from skfdr.preprocessing._design import Design, labels_of_columns, match_pairs, two_classes
-from skfdr.preprocessing._tables import input_names, read_matrix
 from skfdr.stats._arguments import Floats, Seed
 from skfdr.stats._group_tests import Contrast, paired_contrast, pooled_contrast, welch_contrast
 from skfdr.stats._moderation import VariancePrior
@@ -24,6 +23,8 @@ from skfdr.stats._moments import Matrix, column_moments
 from skfdr.stats._permutations import PermutationCdf
 
 _TESTS = ("pooled", "welch", "paired", "moderated")
+# Pickled as dictionaries, so that a stored estimator does not name these classes.
+_LEARNED = {"_design": Design, "_prior": VariancePrior, "_cdf": PermutationCdf}
 
 
 class TwoSampleZ(TransformerMixin, BaseEstimator):
@@ -31,11 +32,12 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
 
     X is genes by arrays, dense or sparse, on a scale where t tests make sense, such as log
     expression. **A positive z means a higher mean in** ``classes_[1]``: the label that sorts
-    last, unless `reference` says otherwise.
+    last, unless `reference` says otherwise. Raw counts get a warning: give them to `LinearModelZ`
+    or `GeneScorer` with ``counts=True``.
 
-    Missing values reduce their gene's degrees of freedom. A gene that is constant, or has too few
-    values for the test, gives NaN. So does one that varies between the groups but not within
-    them, with a warning, unless the test is "moderated".
+    NaN and masked values reduce their gene's degrees of freedom. A gene that is constant, or has
+    too few values for the test, gives NaN. So does one that varies between the groups but not
+    within them, with a warning, unless the test is "moderated".
 
     Parameters
     ----------
@@ -60,6 +62,9 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
         How many permutations to run at once. The result does not depend on it.
     progress : bool, default=False
         Whether to show a progress bar for the permutations. Needs the `progress` extra.
+    as_column : bool, default=False
+        Whether to give z as one column, of shape (n_genes, 1). A union after it needs that, as in
+        ``make_union(LocalFDR(), TailFDR())``.
 
     Attributes
     ----------
@@ -92,6 +97,7 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
         random_state: Seed = None,
         n_jobs: int | None = None,
         progress: bool = False,
+        as_column: bool = False,
     ) -> None:
         self.groups = groups
         self.test = test
@@ -101,6 +107,7 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.progress = progress
+        self.as_column = as_column
 
     def fit(self, X: Any, y: Any = None) -> "TwoSampleZ":
         """Check the design, and learn the moderated prior and the permutation null if asked.
@@ -117,15 +124,19 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
         TwoSampleZ
             This transformer.
         """
-        self._check_parameters()
-        samples = self._read(X, reset=True)
-        self._fit_design(X, samples.shape[::-1])
-        self._prior: VariancePrior | None = None
-        if self.test == "moderated":
-            self._prior = VariancePrior.from_contrast(self._contrast(samples, self._design))
-        self._cdf = None
-        if self.n_permutations is not None:
-            self._cdf = PermutationCdf.from_permuted(self._permuted_z(samples, self.n_permutations))
+        with unfitted_on_failure(self):
+            self._check_parameters()
+            samples = self._read(X, reset=True)
+            self._test = self.test
+            self._fit_design(X, samples.shape[::-1])
+            warn_if_counts(samples.T)
+            self._prior: VariancePrior | None = None
+            if self.test == "moderated":
+                self._prior = VariancePrior.from_contrast(self._contrast(samples, self._design))
+            self._cdf = None
+            if self.n_permutations is not None:
+                permuted = self._permuted_z(samples, self.n_permutations)
+                self._cdf = PermutationCdf.from_permuted(permuted)
         return self
 
     def transform(self, X: Any) -> Any:
@@ -139,7 +150,8 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
         Returns
         -------
         ndarray or Series of shape (n_genes,)
-            z-values. A pandas DataFrame gives a Series with its index.
+            z-values. A pandas DataFrame gives a Series with its index. With `as_column`, the
+            shape is (n_genes, 1), and a DataFrame gives a DataFrame.
         """
         check_is_fitted(self)
         samples = self._read(X, reset=False)
@@ -155,7 +167,10 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
         z = _finite_z(contrast)
         if self._cdf is not None:
             z = self._cdf.z_values(z)
-        return indexed_like(self, X, z.astype(samples.dtype, copy=False), "z")
+        z = z.astype(samples.dtype, copy=False)
+        if self.as_column:
+            return indexed_like(self, X, z[:, np.newaxis], ["z"])
+        return indexed_like(self, X, z, "z")
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """Give the name of the one output column, "z".
@@ -190,6 +205,20 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
 
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        return state | {name: vars(state[name]) for name in _LEARNED if state.get(name)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickles of the first release lack these two, and hold the classes themselves.
+        state = (
+            {"as_column": False} | ({"_test": state["test"]} if "_design" in state else {}) | state
+        )
+        for name, part in _LEARNED.items():
+            if isinstance(state.get(name), dict):
+                state[name] = part(**state[name])
+        super().__setstate__(state)
+
     def _fitted_prior(self) -> VariancePrior:
         check_is_fitted(self)
         if self._prior is None:
@@ -198,6 +227,8 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
 
     def _check_parameters(self) -> None:
         choice("test", self.test, _TESTS)
+        if not isinstance(self.as_column, bool | np.bool_):
+            raise invalid("as_column", self.as_column, "True or False")
         if self.pairs is not None and self.test != "paired":
             raise ValueError(f'test={self.test!r} does not use pairs. Pass test="paired".')
         if self.n_permutations is not None and not is_count(self.n_permutations, 1):
@@ -234,7 +265,7 @@ class TwoSampleZ(TransformerMixin, BaseEstimator):
         if design.paired:
             differences = samples[design.second] - samples[design.first]
             return paired_contrast(column_moments(differences, np.arange(design.first.size)))
-        compare = welch_contrast if self.test == "welch" else pooled_contrast
+        compare = welch_contrast if self._test == "welch" else pooled_contrast
         contrast = compare(
             *(column_moments(samples, rows) for rows in (design.first, design.second))
         )

@@ -12,9 +12,16 @@ from sklearn.utils import Tags
 from skfdr import stats
 from skfdr._core.screening import UNSIGNED_FLOOR
 from skfdr._estimators.parameters import choice, invalid, is_number
-from skfdr._frames import indexed_like, is_pandas
-from skfdr.preprocessing._tables import input_names, read_matrix
-from skfdr.stats._arguments import Floats, as_floats
+from skfdr._input import (
+    Columns,
+    as_floats,
+    indexed_like,
+    input_names,
+    is_pandas,
+    read_columns,
+    unfitted_on_failure,
+)
+from skfdr.stats._arguments import Floats
 from skfdr.stats._permutations import PermutationCdf
 
 
@@ -42,7 +49,7 @@ _KINDS = {
     "estimate": _Kind(stats.z_from_estimate, needs=("se",), may_take=("df",)),
     "f": _Kind(stats.z_from_f, needs=("df",)),
     "chi2": _Kind(stats.z_from_chi2, needs=("df",)),
-    "permutation": _Kind(None, needs=("permuted",)),  # fit learns the conversion
+    "permutation": _Kind(None, needs=("permuted",)),  # `permuted` gives the conversion
 }
 _PER_CASE = ("df", "sign", "se", "n")
 
@@ -51,7 +58,8 @@ class ZValues(TransformerMixin, BaseEstimator):
     """Convert test statistics to z-values, which are N(0, 1) under the theoretical null.
 
     A row is a case, and each column is converted separately. 1-D input gives 1-D output, a
-    pandas Series keeps its index, float32 stays float32, and NaN stays NaN.
+    pandas Series keeps its index, float32 stays float32, and a NaN or masked value gives NaN.
+    Only the columns are learned in `fit`, so `set_params` takes effect at once.
 
     Each of `df`, `sign`, `se` and `n` is a number, an array with a value for each row (or each
     cell) of X, or the name of a column of X, which is then left out of the output. Only numbers
@@ -112,6 +120,8 @@ class ZValues(TransformerMixin, BaseEstimator):
     [[-1.96], [3.29]]
     """
 
+    _cached: tuple[Any, Callable[..., Floats]]  # `permuted` and its conversion, which takes a sort
+
     def __init__(
         self,
         kind: str = "z",
@@ -148,13 +158,13 @@ class ZValues(TransformerMixin, BaseEstimator):
         ZValues
             This transformer.
         """
-        self._check_parameters()
-        self._read(X, reset=True)
-        self._statistic_columns()
-        convert = _KINDS[self.kind].convert
-        if convert is None:
-            convert = PermutationCdf.from_permuted(*as_floats(permuted=self.permuted)).z_values
-        self._convert = convert
+        with unfitted_on_failure(self):
+            self._check_parameters()
+            self._read(X, reset=True)
+            self._statistic_columns()
+            self.__dict__.pop("_cached", None)
+            if self.permuted is not None:
+                self._cached = (self.permuted, self._converter())
         return self
 
     def transform(self, X: Any) -> Any:
@@ -170,19 +180,22 @@ class ZValues(TransformerMixin, BaseEstimator):
         ndarray or Series
             z-values in the shape of X, less the named columns.
         """
-        names, columns = input_names(self), self._statistic_columns()
-        table, is_1d = self._read(X, reset=False)
+        names = input_names(self)
+        self._check_parameters()
+        columns, convert = self._statistic_columns(), self._converter()
+        read = self._read(X, reset=False)
+        table, is_1d = read.values, read.one_dimensional
         shape = (len(table), len(columns))
         arguments = {
             name: np.broadcast_to(self._resolve(name, value, X, table, shape), shape)
             for name, value in self._per_case_parameters().items()
         }
         options = {"log": True} if self.log else {}
-        z = np.empty(shape, table.dtype)
+        z: np.ndarray = np.empty(shape, read.result_dtype)
         for position, column in enumerate(columns):
             per_case = {name: values[:, position] for name, values in arguments.items()}
             try:
-                z[:, position] = self._convert(table[:, column], **per_case, **options)
+                z[:, position] = convert(table[:, column], **per_case, **options)
             except ValueError as error:
                 if is_1d:
                     raise
@@ -212,6 +225,20 @@ class ZValues(TransformerMixin, BaseEstimator):
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in super().__getstate__().items() if name != "_cached"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Pickles of the first release hold their converter.
+        super().__setstate__({name: value for name, value in state.items() if name != "_convert"})
+
+    def _converter(self) -> Callable[..., Floats]:
+        if (convert := _KINDS[self.kind].convert) is not None:
+            return convert
+        if hasattr(self, "_cached") and self._cached[0] is self.permuted:
+            return self._cached[1]
+        return PermutationCdf.from_permuted(*as_floats(permuted=self.permuted)).z_values
+
     def _check_parameters(self) -> None:
         kind = _KINDS[choice("kind", self.kind, tuple(_KINDS))]
         if not isinstance(self.log, bool | np.bool_):
@@ -240,14 +267,11 @@ class ZValues(TransformerMixin, BaseEstimator):
             return {"dfn": self.df[0], "dfd": self.df[1]}
         return {name: getattr(self, name) for name in _PER_CASE if getattr(self, name) is not None}
 
-    def _read(self, X: Any, reset: bool) -> tuple[np.ndarray, bool]:
-        """Give X as a 2-D array, and whether it was 1-D."""
-        is_1d = len(X.shape if hasattr(X, "shape") else np.asarray(X).shape) == 1
-        # After a fit on several columns, 1-D input is left for scikit-learn to refuse.
-        if is_1d and (reset or self.n_features_in_ == 1):
-            X = X.to_frame(0) if is_pandas(X) else np.asarray(X)[:, np.newaxis]
-        dtypes = [np.float64, np.float32]
-        return read_matrix(self, X, reset=reset, dtype=dtypes, ensure_all_finite=False), is_1d
+    def _read(self, X: Any, reset: bool) -> Columns:
+        columns = read_columns(self, X, reset, lazy=False)
+        if not len(columns.values):
+            raise ValueError("X has 0 sample(s): there is no statistic to convert.")
+        return columns
 
     def _statistic_columns(self) -> list[int]:
         names = input_names(self).tolist()

@@ -1,6 +1,6 @@
 """Plain functions from test statistics to z-values, and between the two kinds of fdr.
 
-Arguments broadcast against each other, NaN stays NaN, and results are float64.
+Arguments broadcast against each other, NaN and masked values give NaN, and results are float64.
 """
 
 from skfdr.stats._lehmann import lehmann_alpha, lehmann_fdr

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from skfdr.stats._arguments import Floats, as_floats, check_probability, reject
+from skfdr._input import as_floats
+from skfdr.stats._arguments import Floats, as_probability, reject
 
 
 def lehmann_fdr(tail_fdr: ArrayLike, alpha: ArrayLike) -> Floats:
@@ -29,7 +30,7 @@ def lehmann_fdr(tail_fdr: ArrayLike, alpha: ArrayLike) -> Floats:
     [0.02, 0.182]
     """
     tail_fdr, alpha = as_floats(tail_fdr=tail_fdr, alpha=alpha)
-    check_probability("tail_fdr", tail_fdr)
+    tail_fdr = as_probability("tail_fdr", tail_fdr)
     reject(alpha, (alpha <= 0) | np.isinf(alpha), "alpha must be positive and finite")
     return tail_fdr / (tail_fdr + alpha * (1 - tail_fdr))
 
@@ -55,7 +56,7 @@ def lehmann_alpha(local_fdr: ArrayLike, tail_fdr: ArrayLike) -> Floats:
     0.47
     """
     local_fdr, tail_fdr = as_floats(local_fdr=local_fdr, tail_fdr=tail_fdr)
-    check_probability("local_fdr", local_fdr)
-    check_probability("tail_fdr", tail_fdr)
+    local_fdr = as_probability("local_fdr", local_fdr)
+    tail_fdr = as_probability("tail_fdr", tail_fdr)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return tail_fdr * (1 - local_fdr) / (local_fdr * (1 - tail_fdr))

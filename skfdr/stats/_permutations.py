@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from skfdr.stats._arguments import Floats, as_floats
+from skfdr._input import as_floats
+from skfdr.stats._arguments import Floats
 
 # Knots 0.005 apart in z: every permuted value in the sparse tails, and few in the centre.
 _KNOT_QUANTILES = ndtr(np.linspace(-7, 7, 2801))

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
+from skfdr._input import as_floats
 from skfdr.exceptions import FallbackWarning
-from skfdr.stats._arguments import Floats, as_floats, check_df, check_probability, reject
+from skfdr.stats._arguments import Floats, as_probability, check_df, reject, within
 from skfdr.stats._far_tails import (
     FAR_TAIL,
     log_beta_left_tail,
@@ -75,7 +76,7 @@ def z_from_p(p: ArrayLike, *, log: bool = False) -> Floats:
     [42.81]
     """
     (p,) = as_floats(p=p)
-    _check_p(p, log)
+    p = _as_p(p, log)
     if log:
         return 0.0 - special.ndtri_exp(np.minimum(p, np.log(_BELOW_ONE)))
     return 0.0 - special.ndtri(np.minimum(p, _BELOW_ONE))
@@ -111,7 +112,7 @@ def z_from_two_sided_p(p: ArrayLike, sign: ArrayLike, *, log: bool = False) -> F
     [1.96, -1.96, 0.0]
     """
     p, sign = as_floats(p=p, sign=sign)
-    _check_p(p, log)
+    p = _as_p(p, log)
     with np.errstate(divide="ignore"):
         log_p = p if log else np.log(p)
     n_lost = np.count_nonzero((sign == 0) & (log_p < np.log(0.05)))
@@ -151,7 +152,7 @@ def z_from_correlation(r: ArrayLike, n: ArrayLike) -> Floats:
     [2.81, -0.53]
     """
     r, n = as_floats(r=r, n=n)
-    reject(r, np.abs(r) > 1, "r must be between -1 and 1")
+    r = within(r, -1, 1, "r must be between -1 and 1")
     reject(n, (n <= 2) | np.isinf(n), "n must be a finite number of pairs above 2")
     with np.errstate(divide="ignore"):
         t = r * np.sqrt((n - 2) / ((1 - r) * (1 + r)))
@@ -224,7 +225,7 @@ def z_from_f(f: ArrayLike, dfn: ArrayLike, dfd: ArrayLike) -> Floats:
     [-1.75, 2.83, 43.69]
     """
     f, dfn, dfd = as_floats(f=f, dfn=dfn, dfd=dfd)
-    reject(f, f < 0, "An F statistic must not be negative")
+    f = within(f, 0, np.inf, "An F statistic must not be negative")
     check_df("dfn", dfn)
     check_df("dfd", dfd)
     # log(dfn F / dfd) is the log odds of a beta variable, whose two tails mirror each other.
@@ -262,7 +263,7 @@ def z_from_chi2(x: ArrayLike, df: ArrayLike) -> Floats:
     [-1.66, 2.29, 70.64]
     """
     x, df = as_floats(x=x, df=df)
-    reject(x, x < 0, "A chi-square statistic must not be negative")
+    x = within(x, 0, np.inf, "A chi-square statistic must not be negative")
     check_df("df", df)
     half_x, half_df = np.maximum(x, _ABOVE_ZERO) / 2, df / 2
     # Either tail is accurate near the mean, and SciPy is much faster on the left one.
@@ -275,11 +276,11 @@ def z_from_chi2(x: ArrayLike, df: ArrayLike) -> Floats:
     return z[()]
 
 
-def _check_p(p: Floats, log: bool) -> None:
+def _as_p(p: Floats, log: bool) -> Floats:
     if log:
-        reject(p, p > 0, "A log p-value must not be positive", "Multiply -log10(p) by -log(10).")
-    else:
-        check_probability("p", p, "For natural logs of p-values, pass log=True.")
+        remedy = "Multiply -log10(p) by -log(10)."
+        return within(p, -np.inf, 0, "A log p-value must not be positive", remedy)
+    return as_probability("p", p, "For natural logs of p-values, pass log=True.")
 
 
 def _normal_quantile(

@@ -176,3 +176,10 @@ def test_bad_matrices_are_named(frame):
         model.fit(frame.assign(array0=-np.inf))
     with pytest.raises(ValueError, match="same order"):
         model.fit(frame).transform(frame.iloc[:, ::-1])
+
+
+def test_a_new_test_waits_for_a_new_fit(X):
+    X[::2, 0] = np.nan
+    model = TwoSampleZ(GROUPS)
+    z = model.fit_transform(X)
+    assert_array_equal(model.set_params(test="welch").transform(X), z)

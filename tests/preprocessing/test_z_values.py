@@ -144,3 +144,19 @@ def test_bad_tables_are_named(frame):
         ZValues("t", df="dof").fit(frame[["dof"]])
     with pytest.raises(ValueError, match="Reshape your data"):
         ZValues().fit(frame.to_numpy()).transform(VALUES)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"kind": "chi2", "df": 3, "permuted": None},
+        {"kind": "p", "permuted": None},
+        {"permuted": np.arange(-9, 10) / 10},
+    ],
+)
+def test_set_params_after_a_fit_takes_whole_effect(change):
+    model = ZValues("permutation", permuted=np.arange(1, 10) / 10).fit(VALUES).set_params(**change)
+    fresh = ZValues(**model.get_params())
+    assert_array_equal(model.transform(VALUES), fresh.fit_transform(VALUES))
+    with pytest.raises(ValueError, match="needs the parameter se"):
+        model.set_params(kind="estimate").transform(VALUES)

@@ -177,3 +177,25 @@ def test_series_in_different_orders_are_refused():
     p = pd.Series([0.5, 0.01], index=["a", "b"])
     with pytest.raises(ValueError, match="different indexes"):
         z_from_two_sided_p(p.sort_values(), pd.Series([1, -1], index=p.index))
+
+
+@pytest.mark.parametrize(
+    ("convert", "edge", "outward"),
+    [
+        (z_from_p, 1, 1),
+        (z_from_p, 0, -1),
+        (lambda p: z_from_p(p, log=True), 0, 1),
+        (lambda p: z_from_two_sided_p(p, -1), 1, 1),
+        (lambda r: z_from_correlation(r, 9), 1, 1),
+        (lambda r: z_from_correlation(r, 9), -1, -1),
+        (lambda x: z_from_chi2(x, 2), 0, -1),
+        (lambda f: z_from_f(f, 2, 9), 0, -1),
+    ],
+)
+def test_rounding_error_is_forgiven_and_no_more(convert, edge, outward):
+    for rounded in edge + outward * 2.3e-16, np.float32(edge + outward * 1.2e-7):
+        assert rounded != edge
+        assert convert(rounded) == convert(edge)
+    for wrong in edge + outward * 1e-8, outward * np.inf:
+        with pytest.raises(ValueError, match="must"):
+            convert(wrong)

@@ -1,0 +1,32 @@
+"""The one way in for users' data, and the way back for its labels.
+
+Every reader here goes through `as_array`, so that all of skfdr takes the same containers, and a
+masked or null value is NaN everywhere.
+"""
+
+from .arrays import NotNumericError, as_array, as_floats, as_labels, is_missing, read_weights
+from .containers import column_names, is_dask, is_pandas, is_table
+from .counts import looks_like_counts, warn_if_counts
+from .labels import indexed_like, input_names
+from .reading import Columns, read_columns, read_matrix, unfitted_on_failure
+
+__all__ = [
+    "Columns",
+    "NotNumericError",
+    "as_array",
+    "as_floats",
+    "as_labels",
+    "column_names",
+    "indexed_like",
+    "input_names",
+    "is_dask",
+    "is_missing",
+    "is_pandas",
+    "is_table",
+    "looks_like_counts",
+    "read_columns",
+    "read_matrix",
+    "read_weights",
+    "unfitted_on_failure",
+    "warn_if_counts",
+]
