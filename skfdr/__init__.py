@@ -11,6 +11,7 @@ from ._estimators import (
     TheoreticalNull,
     TruncatedNormalNull,
 )
+from ._genes import GeneScorer, LinearModelZ
 from ._version import __version__
 from .feature_selection import SelectLocalFDR
 from .model_selection import LocalFDRCV
@@ -19,6 +20,8 @@ from .preprocessing import TwoSampleZ, ZValues
 __all__ = [
     "AutoNull",
     "CentralMatchingNull",
+    "GeneScorer",
+    "LinearModelZ",
     "LocalFDR",
     "LocalFDRCV",
     "MixtureDensity",

@@ -1,0 +1,94 @@
+"""The matrix of a study, from an array, a table or an AnnData."""
+
+import sys
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from sklearn.base import BaseEstimator
+from sklearn.utils.validation import check_array
+
+from .._input import as_array, column_names, indexed_like, warn_if_counts
+from .._input.labels import match_columns
+from .._linear.blocks import Genes
+from ..exceptions import SuspectInputWarning
+
+_LARGEST_LOG = 40
+
+
+@dataclass(frozen=True)
+class Matrix:
+    genes: Genes
+    labelled: Any
+    """Something with the genes' names as its index, if they have any."""
+    sample_names: list[Any] | None
+    obs: Any = None
+    """An AnnData's table of samples."""
+
+    def like_input(self, estimator: BaseEstimator, values: np.ndarray, name: Any) -> Any:
+        return indexed_like(estimator, self.labelled, values, name)
+
+
+def read_genes(estimator: BaseEstimator, X: Any, counts: bool, reset: bool) -> Matrix:
+    """Read X as genes by samples, with no copy of a dense array."""
+    if isinstance(X, getattr(sys.modules.get("anndata"), "AnnData", ())):
+        genes = _checked(estimator, _stored_matrix(X), counts, transpose=True)
+        samples = sys.modules["pandas"].DataFrame(columns=X.obs_names)
+        match_columns(estimator, samples, genes, reset)
+        return Matrix(genes, X.var, list(X.obs_names), X.obs)
+    genes = _checked(estimator, X, counts, transpose=False)
+    match_columns(estimator, X, genes, reset)
+    return Matrix(genes, X, column_names(X))
+
+
+def warn_of_wrong_scale(genes: Genes, counts: bool, stacklevel: int) -> None:
+    if not counts:
+        warn_if_counts(genes, stacklevel + 1)
+        return
+    values = _stored_values(genes)
+    if np.fmax.reduce(values, axis=None, initial=0) > _LARGEST_LOG:
+        return
+    some = values[:: max(len(values) // 1000, 1)]
+    if 2 * np.count_nonzero(some % 1 > 0) > np.count_nonzero(some > 0):
+        warnings.warn(
+            "counts=True, but X holds small fractions, as log expression does. Its logs would be "
+            "taken again. Pass the raw counts, or counts=False.",
+            SuspectInputWarning,
+            stacklevel=stacklevel + 1,
+        )
+
+
+def _stored_matrix(adata: Any) -> Any:
+    if adata.X is None:
+        raise ValueError('The AnnData has no X. Choose a layer: adata.X = adata.layers["counts"].')
+    return adata.X.to_memory() if hasattr(adata.X, "to_memory") else adata.X
+
+
+def _checked(estimator: BaseEstimator, X: Any, counts: bool, transpose: bool) -> Genes:
+    genes = as_array(X)
+    genes = check_array(
+        genes.T if transpose else genes,
+        accept_sparse="csr",
+        ensure_all_finite=False,
+        estimator=estimator,
+        input_name="X",
+    )
+    values = _stored_values(genes)
+    least, most = (end.reduce(values, axis=None, initial=0) for end in (np.fmin, np.fmax))
+    if np.isinf(least) or np.isinf(most):
+        raise ValueError(
+            "X contains infinity, as the log of 0 gives. Use NaN for a value that was not "
+            "measured, or pass raw counts with counts=True."
+        )
+    if counts and least < 0:
+        raise ValueError(
+            f"Negative values in data: counts=True needs counts, but X goes down to {least:.4g}. "
+            "If X is already normalised or on a log scale, pass counts=False."
+        )
+    return genes
+
+
+def _stored_values(genes: Genes) -> np.ndarray:
+    return genes.data if sparse.issparse(genes) else genes

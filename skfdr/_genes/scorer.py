@@ -1,0 +1,292 @@
+"""From a study's matrix to a table of genes, in one transformer."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr
+from sklearn.base import BaseEstimator, TransformerMixin, clone
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from .._estimators import LocalFDR, Summary, TailFDR
+from .._estimators.parameters import invalid, with_default
+from .._input import input_names, unfitted_on_failure
+from .._linear.model import Scores
+from ..exceptions import SkfdrWarning
+from .linear_model import LinearModelZ, matrix_tags
+from .matrix import Matrix
+from .summary import describe_list, describe_study
+
+COLUMNS = ("effect", "standard_error", "p_value", "z_value", "local_fdr", "tail_fdr")
+
+
+class GeneScorer(TransformerMixin, BaseEstimator):
+    """Score every gene of a study: its effect, p-value and false discovery rates.
+
+    This is :class:`LinearModelZ`, then :class:`LocalFDR` and :class:`TailFDR` on its z-values.
+    X is genes by samples, or an AnnData. The output has a row for each gene, in the order of X:
+
+    ==================  ========================================================================
+    ``effect``          The adjusted difference of means on the scale of X, or log2 fold change
+                        for counts. For a quantity, the slope. For several groups, the largest
+                        difference between two.
+    ``standard_error``  Of the effect.
+    ``p_value``         Of the moderated t test, two-sided, or of the F test for several groups.
+    ``z_value``         The same test as a z-value.
+    ``local_fdr``       The chance that this gene is null.
+    ``tail_fdr``        The q-value: the share of null genes in the list that ends at this one.
+    ==================  ========================================================================
+
+    Parameters
+    ----------
+    target : array-like of shape (n_samples,) or str
+        Each sample's group, or a quantity such as dose, as in :class:`LinearModelZ`.
+    covariates : DataFrame, dict or array-like with a row for each sample, default=None
+        What to adjust for, such as batch, age or, for paired samples, the subject.
+    n_factors : int or "auto", default="auto"
+        How many hidden factors to estimate and adjust for.
+    counts : bool, default=False
+        Whether X holds raw counts.
+    reference : label, default=None
+        The group whose mean is subtracted.
+    estimator : LocalFDR, default=None
+        None is ``LocalFDR()``. Its density, null and tail serve for ``tail_fdr`` too. For several
+        groups, its tail is set to "right".
+    progress : bool, default=None
+        Whether to show a progress bar. None shows one after three seconds, if the `progress`
+        extra is installed.
+
+    Attributes
+    ----------
+    linear_model_ : LinearModelZ
+        The fitted model of the genes.
+    estimator_ : LocalFDR
+        The fitted local fdr.
+    classes_, n_factors_, factors_, size_factors_, n_features_in_, feature_names_in_
+        Those of `linear_model_`.
+    diagnostics_ : tuple
+        What the fit noticed and warned of.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from skfdr import GeneScorer
+    >>> from skfdr.datasets import make_expression
+    >>> study = make_expression(random_state=0)
+    >>> table = GeneScorer(study.groups).fit_transform(pd.DataFrame(study.X))
+    >>> list(table.columns)
+    ['effect', 'standard_error', 'p_value', 'z_value', 'local_fdr', 'tail_fdr']
+    >>> best = table.sort_values("p_value").index[:10]
+    >>> bool(study.is_null[best].any())
+    False
+    """
+
+    def __init__(
+        self,
+        target: Any,
+        covariates: Any = None,
+        n_factors: int | str = "auto",
+        counts: bool = False,
+        reference: Any = None,
+        estimator: Any = None,
+        *,
+        progress: bool | None = None,
+    ) -> None:
+        self.target = target
+        self.covariates = covariates
+        self.n_factors = n_factors
+        self.counts = counts
+        self.reference = reference
+        self.estimator = estimator
+        self.progress = progress
+
+    def set_params(self, **params: Any) -> "GeneScorer":
+        """Set parameters. A nested one, such as ``estimator__null__x0``, creates its estimator.
+
+        Parameters
+        ----------
+        **params : dict
+            Parameters, nested ones as ``estimator__name``.
+
+        Returns
+        -------
+        self
+            The estimator.
+        """
+        return super().set_params(**with_default(self, params, "estimator", LocalFDR))
+
+    def fit(self, X: Any, y: None = None) -> "GeneScorer":
+        """Fit the model of the genes, and the false discovery rates of their z-values.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_genes, n_samples), or AnnData
+            All the genes of the study.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+            The fitted transformer.
+        """
+        self._fit(X)
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Score each gene, using only its own values and what `fit` learned.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_genes, n_samples), or AnnData
+            Any genes, measured on the samples seen in `fit`.
+
+        Returns
+        -------
+        ndarray or DataFrame of shape (n_genes, 6)
+            A pandas DataFrame or an AnnData gives a DataFrame indexed by the genes' names.
+        """
+        check_is_fitted(self)
+        return self._table(*self.linear_model_._scores(X))
+
+    def fit_transform(self, X: Any, y: None = None) -> Any:
+        """Fit, and score each gene, reading X once.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_genes, n_samples), or AnnData
+            All the genes of the study.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        ndarray or DataFrame of shape (n_genes, 6)
+            As from `transform`.
+        """
+        return self._table(*self._fit(X))
+
+    def predict(self, X: Any) -> Any:
+        """Tell which genes are discoveries: those with a local fdr up to the estimator's threshold.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_genes, n_samples), or AnnData
+            Any genes, measured on the samples seen in `fit`.
+
+        Returns
+        -------
+        ndarray or Series of bool, of shape (n_genes,)
+            False for a gene with no test.
+        """
+        check_is_fitted(self)
+        return self._discoveries(*self.linear_model_._scores(X))
+
+    def fit_predict(self, X: Any, y: None = None) -> Any:
+        """Fit, and tell which genes are discoveries.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_genes, n_samples), or AnnData
+            All the genes of the study.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        ndarray or Series of bool, of shape (n_genes,)
+            As from `predict`.
+        """
+        return self._discoveries(*self._fit(X))
+
+    def power(self) -> Any:
+        """Diagnose how well the study finds its nonnull genes, and what more samples would do.
+
+        Returns
+        -------
+        Power
+            That of `estimator_`.
+        """
+        check_is_fitted(self)
+        return self.estimator_.power()
+
+    def summary(self) -> Summary:
+        """Say what was compared, what was adjusted for, and what was found.
+
+        Returns
+        -------
+        Summary
+            It prints as text in a terminal and as a table in a notebook.
+        """
+        check_is_fitted(self)
+        adjustment, z = self.linear_model_._model.adjustment, self._z
+        rows = describe_study(adjustment, self.linear_model_.n_factors != 0)
+        rows += describe_list(z, self._is_listed(z), adjustment.design.target, self._threshold)
+        return Summary((("GeneScorer", tuple(rows)), *self.estimator_.summary().sections))
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Give the names of the six output columns.
+
+        Parameters
+        ----------
+        input_features : array-like of str, default=None
+            The names of the samples, which are only checked.
+
+        Returns
+        -------
+        ndarray of str
+            The names.
+        """
+        input_names(self, input_features)
+        return np.array(COLUMNS, dtype=object)
+
+    def __sklearn_tags__(self) -> Tags:
+        return matrix_tags(super().__sklearn_tags__(), self.counts)
+
+    def _fit(self, X: Any) -> tuple[Matrix, Scores]:
+        with unfitted_on_failure(self):
+            if not isinstance(self.estimator, LocalFDR | None):
+                raise invalid("estimator", self.estimator, "None or a LocalFDR")
+            shared = {k: v for k, v in self.get_params(deep=False).items() if k != "estimator"}
+            model = LinearModelZ(**shared)
+            matrix, scores = model._fit_scores(X)
+            vars(self).pop("feature_names_in_", None)
+            vars(self).update({k: v for k, v in vars(model).items() if k.endswith("_")})
+            self.linear_model_, self._z = model, scores.z
+            self._fit_rates(scores.z)
+        return matrix, scores
+
+    def _fit_rates(self, z: np.ndarray) -> None:
+        local = LocalFDR() if self.estimator is None else clone(self.estimator)
+        if not self._is_signed:
+            local.set_params(tail="right")
+        self.estimator_ = local.fit(z)
+        tail = TailFDR(local.density, local.null, tail=local.tail, n_jobs=local.n_jobs)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", SkfdrWarning)  # the same z have just been judged
+            self._tail = tail.fit(z)
+        self.diagnostics_ = local.diagnostics_
+
+    @property
+    def _is_signed(self) -> bool:
+        return self.linear_model_._model.adjustment.design.is_signed
+
+    @property
+    def _threshold(self) -> float:
+        """A new threshold needs no new fit."""
+        return (self.estimator_ if self.estimator is None else self.estimator).threshold
+
+    def _is_listed(self, z: np.ndarray) -> np.ndarray:
+        return np.ravel(self.estimator_.transform(z)) <= self._threshold
+
+    def _discoveries(self, matrix: Matrix, scores: Scores) -> Any:
+        return matrix.like_input(self, self._is_listed(scores.z), "discovery")
+
+    def _table(self, matrix: Matrix, scores: Scores) -> Any:
+        z = scores.z
+        p = 2 * ndtr(-np.abs(z)) if self._is_signed else ndtr(-z)
+        rates = self.estimator_.transform(z), self._tail.transform(z)
+        table = np.column_stack([scores.effect, scores.standard_error, p, z, *rates])
+        return matrix.like_input(self, table, list(COLUMNS))

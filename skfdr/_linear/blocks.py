@@ -1,0 +1,37 @@
+"""Reading a dense or sparse matrix of genes by samples a few genes at a time."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..stats._arguments import Floats
+
+Genes = Any  # an ndarray of any real type, or a SciPy matrix in CSR format
+Advance = Callable[[int], object]  # is told how many more genes are done
+
+_BLOCK_VALUES = 2**18
+_LEAST_BLOCK_GENES = 8
+_EXCERPT_VALUES = 2**23
+_EXCERPT_GENES = (2_000, 30_000)
+
+
+def block_rows(n_genes: int, values_per_gene: int) -> Iterator[slice]:
+    step = max(_BLOCK_VALUES // values_per_gene, _LEAST_BLOCK_GENES)
+    return (slice(start, start + step) for start in range(0, n_genes, step))
+
+
+def dense_rows(genes: Genes, rows: Any) -> Floats:
+    part = genes[rows]
+    return np.ascontiguousarray(part.toarray() if sparse.issparse(part) else part, np.float64)
+
+
+def excerpt(genes: Genes) -> Floats:
+    """Give enough genes to learn about the samples from, spread evenly over the matrix."""
+    n_genes, n_samples = genes.shape
+    size = int(np.clip(_EXCERPT_VALUES // n_samples, *_EXCERPT_GENES))
+    if size >= n_genes:
+        return dense_rows(genes, slice(None))
+    # A fixed stride could fall in step with the order of the rows.
+    return dense_rows(genes, np.sort(np.random.default_rng(0).choice(n_genes, size, replace=False)))

@@ -1,0 +1,115 @@
+"""Sequencing counts as log expression, with the precision of each value."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import digamma
+
+from ..stats._arguments import Floats
+from .least_squares import Regression
+
+_LOG_2 = np.log(2)
+_MOST_STRETCH = 1.5  # beyond 2, `_expected_log` would not rise with the count
+_WELL_COUNTED = 10  # reads expected in a typical sample
+_LEAST_GENES = 50
+_LEAST_DISPERSION = 1e-3
+
+
+@dataclass(frozen=True)
+class CountModel:
+    size_factors: Floats
+    """Each sample's depth, corrected for composition, with a geometric mean of 1."""
+    common_size: float
+    """The depth to which all samples are brought."""
+    dispersion: float
+    """The variance of a typical gene's natural log that counting does not explain."""
+
+    def log2(self, counts: Floats) -> Floats:
+        """Give log expression whose mean does not depend on the sample's depth, even near 0."""
+        logs = np.empty(counts.shape[::-1])
+        for sample, share in enumerate(self.common_size / self.size_factors):
+            logs[sample] = _expected_log(counts[:, sample], min(share, _MOST_STRETCH))
+            if share > _MOST_STRETCH:
+                logs[sample] = np.log1p(np.expm1(logs[sample]) * share / _MOST_STRETCH)
+        return np.ascontiguousarray(logs.T) / _LOG_2
+
+    def weights(self, fitted: Floats) -> Floats:
+        """Give the precisions of log values with these means, scaled to a mean of 1 a gene."""
+        weights = 1 / (self._counting_variance(fitted) + self.dispersion)
+        return weights / weights.mean(axis=1, keepdims=True)
+
+    def _counting_variance(self, fitted: Floats) -> Floats:
+        """One over the expected count."""
+        logs = np.maximum(np.nan_to_num(fitted), 0) * _LOG_2 - np.euler_gamma
+        return self.common_size / self.size_factors * np.exp(-logs)
+
+
+def fit_counts(counts: Floats, regression: Regression) -> CountModel:
+    sizes = size_factors(counts)
+    # One failed library must not set the depth of all.
+    common = min(np.median(sizes), _MOST_STRETCH * np.quantile(sizes, 0.1))
+    model = CountModel(sizes, float(common), 0.0)
+    logs = model.log2(counts)
+    estimates = regression.estimate(logs)
+    counting = model._counting_variance(regression.fitted(logs)).mean(axis=1)
+    excess = estimates.variance * _LOG_2**2 - counting
+    varies = estimates.variance > 0
+    if not varies.any():
+        return replace(model, dispersion=_LEAST_DISPERSION)
+    typical = np.median(excess[varies & (counting <= np.median(counting[varies]))])
+    return replace(model, dispersion=max(float(typical), _LEAST_DISPERSION))
+
+
+def size_factors(counts: Floats) -> Floats:
+    """Scale the samples so that most genes agree, however many reads a few others take."""
+    observed = ~np.isnan(counts)
+    counts = np.where(observed, counts, 0)
+    empty = np.flatnonzero(counts.sum(axis=0) == 0)
+    if empty.size:
+        raise ValueError(
+            f"The samples at positions {empty[:10].tolist()} have no reads, or next to none. "
+            "Drop them."
+        )
+    sizes = counts.sum(axis=0) / counts.sum(axis=0).mean()
+    level = (counts / sizes).sum(axis=1) / np.maximum(observed.sum(axis=1), 1)
+    counted = (level >= _WELL_COUNTED) & ((counts > 0).sum(axis=1) >= 0.9 * observed.sum(axis=1))
+    if observed[counted].sum(axis=0).min() >= _LEAST_GENES:
+        logs = np.where(observed[counted], np.log(counts[counted] + 0.5), np.nan)
+        log_sizes = _densest(logs - np.nanmean(logs - np.log(sizes), axis=1, keepdims=True))
+    else:
+        log_sizes = np.log(_of_sparse_counts(counts, np.outer(level, sizes) * observed) * sizes)
+    return np.exp(log_sizes - log_sizes.mean())
+
+
+def _densest(ratios: Floats) -> Floats:
+    """Tukey's biweight of each column, which many changes one way move less than the median."""
+    center = np.nanmedian(ratios, axis=0)
+    reach = 3 * np.nanmedian(np.abs(ratios - center), axis=0) + 1e-9
+    ratios = np.nan_to_num(ratios, nan=1e3)
+    for _ in range(10):
+        weights = np.maximum(1 - ((ratios - center) / reach) ** 2, 0) ** 2
+        center = np.einsum("gs,gs->s", weights, ratios) / weights.sum(axis=0)
+    return center
+
+
+def _of_sparse_counts(counts: Floats, expected: Floats) -> Floats:
+    """With too few reads for ratios, add up all but the genes that vary most."""
+    seen = counts.any(axis=1)
+    counts, expected = counts[seen], expected[seen]
+    misfit = ((counts - expected) ** 2).sum(axis=1) / expected.sum(axis=1)
+    steady = misfit <= np.quantile(misfit, 0.9)
+    return (counts[steady].sum(axis=0) + 0.5) / (expected[steady].sum(axis=0) + 0.5)
+
+
+def _expected_log(counts: Floats, share: float) -> Floats:
+    """The sum of (1 - (1 - share)^j) / j for j from 1 to the count.
+
+    If the count is Poisson with mean m, this has the mean Ein(share m), which is Euler's constant
+    plus log(share m) from about 3 reads up. So it is the same in deep and shallow samples.
+    log(count + 0.5) is not, and finds signal in rare genes when the groups differ in depth.
+    """
+    last = int(min(30 / min(share, 0.5), np.fmax.reduce(counts, initial=0) + 1))
+    j = np.arange(1.0, last + 1)
+    shortfall = np.append(0, np.cumsum((1 - share) ** j / j))  # tends to -log(share)
+    harmonic = digamma(counts + 1) - digamma(1)
+    return harmonic - np.interp(counts, np.arange(last + 1), shortfall)

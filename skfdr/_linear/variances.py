@@ -1,0 +1,66 @@
+"""Each gene's variance, shrunk toward that of all genes or of the genes of its own level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..exceptions import FitError
+from ..stats._arguments import Floats
+from ..stats._moderation import VariancePrior, log_bias
+
+_MOST_BINS = 40
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A broken line along the genes' means, level beyond its ends."""
+
+    means: Floats
+    values: Floats
+
+    @classmethod
+    def through(cls, mean: Floats, values: Floats, n_bins: int) -> "Trend":
+        """Join the averages of bins that hold about as many genes each."""
+        edges = np.unique(np.quantile(mean, np.arange(1, n_bins) / n_bins))
+        bins = np.unique(np.searchsorted(edges, mean), return_inverse=True)[1]
+        size = np.bincount(bins)
+        return cls(np.bincount(bins, mean) / size, np.bincount(bins, values) / size)
+
+    def __call__(self, mean: Floats) -> Floats:
+        return np.interp(mean, self.means, self.values)
+
+
+@dataclass(frozen=True)
+class Moderation:
+    log_trend: Trend
+    prior: VariancePrior
+    """Of the variances divided by the trend."""
+
+    def posterior(self, mean: Floats, variance: Floats, df: Floats) -> tuple[Floats, Floats]:
+        """Give the moderated variances and their degrees of freedom."""
+        trend = np.exp(self.log_trend(mean))
+        variance, df = self.prior.posterior(variance / trend, df)
+        return variance * trend, df
+
+
+def fit_moderation(
+    mean: Floats, variance: Floats, df: Floats, typical: NDArray[np.bool_] | None
+) -> Moderation:
+    """With `typical`, follow a trend, and learn from those genes how far variances stray."""
+    varies = variance > 0
+    if np.count_nonzero(varies) < 2:
+        raise FitError(
+            f"X has {len(mean)} gene(s), of which {np.count_nonzero(varies)} vary beyond what the "
+            "design explains, but at least 2 must. Pass all the genes, as rows."
+        )
+    mean, variance, df = mean[varies], variance[varies], df[varies]
+    if typical is None:
+        return Moderation(
+            Trend(np.zeros(1), np.zeros(1)), VariancePrior.from_variances(variance, df)
+        )
+    logs = np.log(np.maximum(variance, 1e-5 * np.median(variance))) - log_bias(df)
+    trend = Trend.through(mean, logs, min(int(np.sqrt(len(mean)) / 4), _MOST_BINS))
+    chosen = typical[varies] if np.count_nonzero(typical[varies]) >= 2 else slice(None)
+    relative = variance / np.exp(trend(mean))
+    return Moderation(trend, VariancePrior.from_variances(relative[chosen], df[chosen]))

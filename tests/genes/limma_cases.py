@@ -1,0 +1,59 @@
+"""Simulated studies. `python -m tests.genes.limma_cases` stores the results of limma on them."""
+
+import json
+import subprocess
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+STORED = Path(__file__).with_name("limma_values.json")
+
+_R = """
+library(limma)
+X <- as.matrix(read.csv("X.csv")); samples <- read.csv("samples.csv", stringsAsFactors = TRUE)
+design <- model.matrix(~ ., samples); tested <- grep("^target", colnames(design))
+fit <- eBayes(lmFit(X, design))
+table <- topTable(fit, coef = tested, number = Inf, sort.by = "none")
+error <- fit$stdev.unscaled[, tested[1]] * sqrt(fit$s2.post)
+values <- cbind(fit$coefficients[, tested[1]], error, table$P.Value)
+writeLines(apply(values, 1, function(row) paste(sprintf("%.13g", row), collapse = " ")), "out.txt")
+cat(as.character(packageVersion("limma")))
+"""
+
+
+def cases():
+    """Name: (X, target, covariates). NumPy never changes the stream of RandomState."""
+    rng = np.random.RandomState(0)
+    group = np.tile(["a", "b"], 6)
+    X = 8 + rng.normal(size=(25, 12)) * np.exp(rng.normal(0, 0.6, (25, 1)))
+    X[:5] += 3 * (group == "b")
+    missing = np.where(rng.uniform(size=X.shape) < 0.12, np.nan, X)
+    missing[0, :2] = np.nan  # a whole pair
+    known = pd.DataFrame({"age": rng.normal(50, 10, 12).round(), "batch": list("xxxyyyyzzzzx")})
+    pairs = pd.DataFrame({"subject": np.repeat(list("pqrstu"), 2)})
+    return {
+        "two groups": (X, group, None),
+        "covariates": (X, group, known),
+        "covariates and missing values": (missing, group, known),
+        "pairs and missing values": (missing, group, pairs),
+        "continuous": (missing, rng.uniform(0, 100, 12).round(1), known),
+        "three groups": (X, np.tile(["a", "b", "c"], 4), known),
+    }
+
+
+def run_limma(X, target, covariates):
+    with tempfile.TemporaryDirectory() as folder:
+        pd.DataFrame(X).to_csv(Path(folder, "X.csv"), index=False)
+        samples = pd.DataFrame(covariates).assign(target=target)
+        samples.to_csv(Path(folder, "samples.csv"), index=False)
+        run = subprocess.run(["Rscript", "-e", _R], cwd=folder, check=True, capture_output=True)
+        values = np.loadtxt(Path(folder, "out.txt"))
+    columns = dict(zip(("effect", "standard_error", "p_value"), values.T.tolist(), strict=True))
+    return {"limma": run.stdout.decode().split()[-1], **columns}
+
+
+if __name__ == "__main__":
+    results = {name: run_limma(*case) for name, case in cases().items()}
+    STORED.write_text(json.dumps(results) + "\n")
