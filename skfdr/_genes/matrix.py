@@ -33,7 +33,7 @@ class Matrix:
 
 def read_genes(estimator: BaseEstimator, X: Any, counts: bool, reset: bool) -> Matrix:
     """Read X as genes by samples, with no copy of a dense array."""
-    if isinstance(X, getattr(sys.modules.get("anndata"), "AnnData", ())):
+    if _is_anndata(X):
         genes = _checked(estimator, _stored_matrix(X), counts, transpose=True)
         samples = sys.modules["pandas"].DataFrame(columns=X.obs_names)
         match_columns(estimator, samples, genes, reset)
@@ -58,6 +58,10 @@ def warn_of_wrong_scale(genes: Genes, counts: bool, stacklevel: int) -> None:
             SuspectInputWarning,
             stacklevel=stacklevel + 1,
         )
+
+
+def _is_anndata(X: Any) -> bool:
+    return isinstance(X, getattr(sys.modules.get("anndata"), "AnnData", ()))
 
 
 def _stored_matrix(adata: Any) -> Any:

@@ -252,8 +252,8 @@ class GeneScorer(TransformerMixin, BaseEstimator):
             shared = {k: v for k, v in self.get_params(deep=False).items() if k != "estimator"}
             model = LinearModelZ(**shared)
             matrix, scores = model._fit_scores(X)
-            vars(self).pop("feature_names_in_", None)
-            vars(self).update({k: v for k, v in vars(model).items() if k.endswith("_")})
+            self.__dict__.pop("feature_names_in_", None)
+            self.__dict__.update({k: v for k, v in vars(model).items() if k.endswith("_")})
             self.linear_model_, self._z = model, scores.z
             self._fit_rates(scores.z)
         return matrix, scores

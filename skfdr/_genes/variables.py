@@ -105,7 +105,7 @@ def _read_variable(name: str, role: str, values: Any, matrix: Matrix) -> Variabl
     values = _matched_by_name(role, values, matrix.sample_names)
     array = as_labels(values, role)
     _check_length(role, array, matrix)
-    dtype = getattr(values, "dtype", None)
+    dtype: Any = getattr(values, "dtype", None)
     if hasattr(dtype, "categories") and hasattr(dtype, "ordered"):
         present = set(array.tolist())
         return _labelled(name, array, [x for x in dtype.categories.tolist() if x in present])

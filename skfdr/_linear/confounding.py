@@ -53,4 +53,4 @@ def _mixture_regression(effects: Floats, loadings: Floats, df: float) -> tuple[F
         belongs /= belongs.sum(axis=0)
         mix = belongs.mean(axis=1)
         weights = (df + n_contrasts) * width * np.sum(belongs / spread, axis=0)
-    return slopes, float(width)
+    return slopes.astype(float), float(width)
