@@ -10,12 +10,12 @@ from typing import NoReturn
 from skfdr._version import __version__
 from skfdr.cli._analysing.analysis import NULLS
 from skfdr.cli._errors import one_line
-from skfdr.cli._reading.source import MAX_BYTES, MAX_ROWS
+from skfdr.cli._reading.limits import MAX_BYTES, MAX_COLUMNS, MAX_LINE_CHARACTERS, MAX_ROWS
 
 _DESCRIPTION = """\
 Add false discovery rates to a table of test results. The output is every row
-and column of the input, plus z_value, local_fdr and tail_fdr. The columns of
-DESeq2, limma, edgeR, scanpy, MSstats, PLINK, METAL and GWAS-SSF are recognised,
+and column of the input, plus z_value, local_fdr and tail_fdr. The tables of
+DESeq2, limma, edgeR, Seurat, Perseus, PLINK and many other tools are recognised,
 and so is a bare column of numbers."""
 _EPILOG = f"""\
 examples:
@@ -24,7 +24,8 @@ examples:
   skfdr results.xlsx --p PValue --sign logFC -o scored.xlsx
 
 Give every test, not only the significant ones.
-The input may hold up to {MAX_ROWS:,} lines and {MAX_BYTES / 1e9:g} GB of text."""
+The input may hold up to {MAX_ROWS:,} lines, {MAX_BYTES / 1e9:g} GB of text and {MAX_COLUMNS:,}
+columns, and a line up to {MAX_LINE_CHARACTERS:,} characters."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -66,13 +67,18 @@ def _parser() -> argparse.ArgumentParser:
         allow_abbrev=False,  # An abbreviation in a script would break when a flag is added.
     )
     add = parser.add_argument
-    add("input", nargs="?", metavar="TABLE", help="a text, gzip or .xlsx file; - is standard input")
+    add(
+        "input",
+        nargs="?",
+        metavar="TABLE",
+        help="a text, Excel or Parquet file; - is standard input",
+    )
     add(
         "-o",
         "--output",
         type=_destination,
         metavar="FILE",
-        help="write to a .csv, .tsv, .xlsx or .gz file (default: standard output)",
+        help="write to a .csv, .tsv, .xlsx, .parquet or .gz file (default: standard output)",
     )
     add("--report", type=Path, metavar="FILE", help="also write a self-contained HTML report")
     add("--demo", action="store_true", help="analyse simulated genes")

@@ -1,10 +1,29 @@
-"""The error that the command shows as one line, and the wording that messages share."""
+"""The command's errors and warnings, and the wording that messages share."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 
 class CommandError(ValueError):
     """The command cannot go on. The message names the cause and the remedy."""
+
+
+@dataclass(frozen=True)
+class Caution:
+    """A warning in the command's terms. The manual has a paragraph for each code."""
+
+    code: str
+    message: str
+
+
+def shell_word(text: str) -> str | None:
+    """The text in quotes that a shell reads back unchanged, if it can be shown so on one line."""
+    if len(text) > 200 or text != one_line(text):
+        return None
+    if "'" not in text:
+        return f"'{text}'"
+    return f'"{text}"' if set(text).isdisjoint('"$`\\!') else None
 
 
 def quoted(text: str, longest: int = 60) -> str:

@@ -11,12 +11,14 @@ from skfdr.cli._analysing.analysis import Settings, analyse
 from skfdr.cli._arguments import parse_arguments
 from skfdr.cli._demo import demo_text
 from skfdr.cli._errors import one_line
-from skfdr.cli._reading.table import open_table
-from skfdr.cli._recognising.columns import Flags, choose_columns, named_column
+from skfdr.cli._reading.opening import open_table
+from skfdr.cli._recognising.columns import Flags
 from skfdr.cli._recognising.evidence import read_evidence
+from skfdr.cli._vocabulary import OUTPUT_COLUMNS
+from skfdr.cli._writing.destination import check_destinations, replacing
 from skfdr.cli._writing.report import report_html
 from skfdr.cli._writing.summary import as_text, fit_text, input_facts
-from skfdr.cli._writing.table import check_destinations, replacing, write_table
+from skfdr.cli._writing.table import check_format, write_table
 
 # What a shell reports for a program that SIGINT or SIGPIPE ended.
 _INTERRUPTED = 130
@@ -73,17 +75,17 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _score(arguments: Namespace, settings: Settings, scratch: Path) -> None:
-    check_destinations(arguments.input, arguments.output, arguments.report)
+    check_destinations([arguments.input], arguments.output, arguments.report)
     table = open_table(arguments.input, scratch, arguments.sheet, arguments.encoding)
     flags = Flags(arguments.z, arguments.t, arguments.df, arguments.p, arguments.sign)
-    group_by = [named_column(table, name, "--group") for name in arguments.group]
-    evidence = read_evidence(table, choose_columns(table, flags), group_by, arguments.na)
+    evidence = read_evidence(table, flags, arguments.group, arguments.na)
+    check_format(evidence, len(OUTPUT_COLUMNS), arguments.output)
     analysis = analyse(evidence, settings)
 
     name = "standard input" if arguments.input == "-" else Path(arguments.input).name
     summary = [
         as_text(input_facts(name, evidence)),
-        *(fit_text(analysis, fit, evidence.lines) for fit in analysis.fits),
+        *(fit_text(analysis, fit, evidence) for fit in analysis.fits),
         *(as_text([("Hint", hint)]) for hint in evidence.hints),
     ]
     print(*summary, sep="\n", file=sys.stderr)
@@ -94,7 +96,7 @@ def _score(arguments: Namespace, settings: Settings, scratch: Path) -> None:
         with replacing(arguments.report) as stream:
             stream.write(page.encode(errors="replace"))
     scores = analysis.z, analysis.local_fdr, analysis.tail_fdr
-    write_table(table, scores, evidence.decimal, arguments.output)
+    write_table(evidence, dict(zip(OUTPUT_COLUMNS, scores, strict=True)), arguments.output)
 
 
 def _fail(message: str, status: int = 1) -> int:

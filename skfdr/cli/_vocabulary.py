@@ -4,6 +4,7 @@ Names are compared by their `key`, so that `P.Value`, `p_value` and `P-value` ar
 """
 
 import re
+from functools import lru_cache
 
 OUTPUT_COLUMNS = ("z_value", "local_fdr", "tail_fdr")
 SUPERSEDED = "_input"
@@ -19,8 +20,6 @@ LOG10_P = tuple(
     for minus in ("", "neg", "m", "minus", "negative")
     for p in ("p", "pval", "pvalue")
 )
-# METAL's log(P) is to base 10. Elsewhere the base of that name is anyone's guess.
-METAL_LOG_P = "logp"
 FOLD_CHANGE = (
     *("log2foldchange", "logfc", "log2fc", "logfoldchanges", "logfoldchange"),
     *("avglog2fc", "avglogfc", "lfc", "log2ratio"),
@@ -31,31 +30,44 @@ EFFECT = (*DIFFERENCE, *RATIO)
 # DESeq2's lfcSE is left out: after lfcShrink, its ratio to the fold change is no test statistic.
 STANDARD_ERROR = ("se", "stderr", "stderror", "standarderror", "sebeta", "logorse")
 NUMERIC = frozenset(
-    (*Z, *T, *STATISTIC, *DF, *P, *LOG10_P, METAL_LOG_P, *EFFECT, *STANDARD_ERROR, "basemean")
+    (*Z, *T, *STATISTIC, *DF, *P, *LOG10_P, "logp", *EFFECT, *STANDARD_ERROR, "basemean")
 )
 
 IDENTIFIER = (
-    *("symbol", "genesymbol", "genename", "gene", "genes", "geneid", "names", "protein"),
-    *("snp", "rsid", "markername", "variantid", "id", "acc", "accession", "feature", "name"),
+    *(
+        "symbol",
+        "genesymbol",
+        "genename",
+        "gene",
+        "genes",
+        "geneid",
+        "targetid",
+        "names",
+        "protein",
+    ),
+    *("snp", "rsid", "rs", "markername", "variantid", "id", "acc", "accession", "feature", "name"),
 )
 CONTRAST = (
     *("label", "contrast", "comparison", "group", "cluster", "celltype", "condition", "term"),
     *("test", "trait", "phenotype", "tissue", "study"),
 )
 
+_WORDS_IN_A_STEM = 5  # As in neg_log_10_p_value.
 _ADJUSTED = re.compile(
     r"(?<!un)adj|(?<!un)correct|fdr|fwer|bonf|holm|sidak|hochberg|benjamini"
     r"|(^| )(bh|q|qvals?|qvalues?|svalue)( |$)"
 )
 
 
-def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W_]+", name.casefold())
+@lru_cache(maxsize=2**17)
+def words(name: str) -> tuple[str, ...]:
+    """The runs of letters and digits in a name, in lower case."""
+    return tuple(re.findall(r"[^\W_]+", name.casefold()))
 
 
 def key(name: str) -> str:
     """The name without case, spaces or punctuation."""
-    return "".join(_words(name))
+    return "".join(words(name))
 
 
 def tag(name: str, stems: tuple[str, ...]) -> str | None:
@@ -64,18 +76,18 @@ def tag(name: str, stems: tuple[str, ...]) -> str | None:
     >>> tag("PValue_low_med", P), tag("P.Value", P), tag("AveExpr", P)
     ('lowmed', '', None)
     """
-    words = _words(name)
-    for size in range(len(words), 0, -1):
-        if "".join(words[:size]) in stems:
-            return "".join(words[size:])
-        if "".join(words[-size:]) in stems:
-            return "".join(words[:-size])
+    parts = words(name)
+    for size in range(min(len(parts), _WORDS_IN_A_STEM), 0, -1):
+        if "".join(parts[:size]) in stems:
+            return "".join(parts[size:])
+        if "".join(parts[-size:]) in stems:
+            return "".join(parts[:-size])
     return None
 
 
 def is_adjusted(name: str) -> bool:
     """Whether the name speaks of a correction for multiple testing."""
-    return _ADJUSTED.search(" ".join(_words(name))) is not None
+    return _ADJUSTED.search(" ".join(words(name))) is not None
 
 
 def is_statistic(name: str) -> bool:

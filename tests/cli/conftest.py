@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from skfdr.cli import main
+from skfdr.cli import _progress, main
 
 
 @dataclass
@@ -25,7 +25,7 @@ class Outcome:
 
     def text(self, name):
         header, *rows = self.rows
-        return [row[header.index(name)] for row in rows]
+        return [row[header.index(name)] for row in rows if not row[0].startswith("#!{")]
 
     def numbers(self, name):
         cells = (cell.replace(",", ".").replace("NA", "nan") for cell in self.text(name))
@@ -46,8 +46,9 @@ class Outcome:
 
 
 @pytest.fixture
-def run(capsys):
-    """Run the command in this process."""
+def run(capsys, monkeypatch):
+    """Run the command in this process, with no progress bars however slow the machine."""
+    monkeypatch.setattr(_progress, "DELAY_SECONDS", 3600)
 
     def run(*arguments):
         status = main([str(argument) for argument in arguments])

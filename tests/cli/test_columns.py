@@ -1,76 +1,22 @@
-"""Each tool's table is built from known z-values, which the command must recover."""
+"""The general guess and the flags. Each table is built from known z-values."""
 
 import mpmath
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
 
-
-def deseq2(s, **columns):
-    base = {"": s.genes, "baseMean": 50.5, "log2FoldChange": s.effect, "lfcSE": 2 * s.se[::-1]}
-    return {**base, **columns, "pvalue": s.p, "padj": s.adjusted}
-
-
-def edger(s, **columns):
-    return {"": s.genes, **columns, "logCPM": 3.5, "PValue": s.p, "FDR": s.adjusted}
-
-
-def plink(s, **columns):
-    return {"CHR": 1, "SNP": s.genes, "BP": range(s.n), "A1": "T", **columns}
-
-
-def plink2(s, **columns):
-    return {"#CHROM": 1, "ID": s.genes, "A1": "T", "TEST": "ADD", "OBS_CT": 12, **columns}
-
-
-def ssf(s, **columns):
-    return {"chromosome": 1, "effect_allele": "A", "effect_allele_frequency": s.se, **columns}
-
-
-def scanpy(s, scores):
-    # Its fold changes come from means, and need not have the sign of a rank test.
-    effects = {"logfoldchanges": s.effect + 0.1, "pvals": s.p, "pvals_adj": s.adjusted}
-    return {"names": s.genes, "scores": scores, **effects}
-
+from tests.cli.tool_tables import deseq2, plink
 
 SIGNED = {
-    "DESeq2 Wald": lambda s: deseq2(s, stat=s.z),
-    "DESeq2 LRT on 1 df": lambda s: deseq2(s, stat=s.z**2),
-    "DESeq2 with useT": lambda s: deseq2(s, stat=s.t(40)),
-    "DESeq2 lfcShrink": deseq2,
     "DESeq2 without pvalue": lambda s: {"lfcSE": s.se, "stat": s.z, "padj": s.adjusted},
-    "limma": lambda s: {"t": s.t(5), "P.Value": s.p, "adj.P.Val": s.adjusted, "B": -s.z},
-    "edgeR exactTest": lambda s: edger(s, logFC=s.effect),
-    "edgeR LRT": lambda s: edger(s, logFC=s.effect, LR=s.z**2),
-    "edgeR QLF": lambda s: edger(s, logFC=s.effect, F=s.t(9) ** 2),
-    "scanpy wilcoxon": lambda s: scanpy(s, s.z),
-    "scanpy t-test": lambda s: scanpy(s, s.t(150)),
-    "Seurat": lambda s: {"p_val": s.p, "avg_log2FC": s.effect, "p_val_adj": s.adjusted},
-    "MSstats": lambda s: {"Tvalue": s.t(6 + np.arange(s.n) % 3), "DF": 6 + np.arange(s.n) % 3},
-    "MSstatsTMT": lambda s: {"log2FC": s.effect, "SE": 1, "DF": 7.5, "pvalue": s.p},
-    "PLINK assoc": lambda s: plink(s, CHISQ=s.z**2, P=s.p, OR=np.exp(s.effect)),
-    "PLINK qassoc": lambda s: plink(s, BETA=s.effect, SE=s.se, T=s.t(30), P=s.p),
-    "PLINK linear": lambda s: plink(s, TEST="ADD", BETA=s.effect, STAT=s.t(30), P=s.p),
-    "PLINK logistic": lambda s: plink(s, TEST="ADD", OR=np.exp(s.effect), STAT=s.z, P=s.p),
-    "PLINK 2 linear": lambda s: plink2(s, BETA=s.effect, T_STAT=s.t(10), LOG10_P=-np.log10(s.p)),
-    "PLINK 2 logistic": lambda s: plink2(s, OR=np.exp(s.effect), Z_STAT=s.z, P=s.p, ERRCODE="."),
-    "METAL by sample size": lambda s: {"Zscore": s.z, "P-value": s.p, "HetPVal": s.p[::-1]},
-    "METAL by standard error": lambda s: {
-        **{"MarkerName": s.genes, "Effect": s.effect.round(4), "StdErr": s.se, "P-value": s.p},
-        **{"Direction": "+-", "HetChiSq": 2.5, "HetDf": 1, "HetPVal": s.p[::-1]},
-    },
-    "METAL with log(P)": lambda s: {"MarkerName": s.genes, "Effect": s.z, "log(P)": np.log10(s.p)},
-    "GWAS-SSF beta": lambda s: ssf(s, beta=s.effect, standard_error=s.se, p_value=s.p),
-    "GWAS-SSF odds ratio": lambda s: ssf(s, beta="#NA", odds_ratio=np.exp(s.effect), p_value=s.p),
-    "GWAS-SSF hazard ratio": lambda s: ssf(
-        s, hazard_ratio=np.exp(s.effect), neg_log_10_p_value=-np.log10(s.p)
-    ),
+    "t and its df": lambda s: {"Tvalue": s.t(6 + np.arange(s.n) % 3), "DF": 6 + np.arange(s.n) % 3},
+    "df without t": lambda s: {"log2FC": s.effect, "SE": 1, "DF": 7.5, "pvalue": s.p},
+    "chi-square and odds ratio": lambda s: {"CHISQ": s.z**2, "P": s.p, "OR": np.exp(s.effect)},
+    "z and p": lambda s: {"Zscore": s.z, "P-value": s.p, "HetPVal": s.p[::-1]},
     "estimate and error": lambda s: {"id": s.genes, "beta": s.effect, "se": s.se},
     "odds ratio and error": lambda s: {"OR": np.exp(s.effect), "LOG(OR)_SE": s.se},
     "one named contrast": lambda s: {"logFC_A": s.effect, "PValue_A": s.p, "FDR_A": s.adjusted},
-    "volcano plot": lambda s: {**deseq2(s), "-log10(p)": -np.log10(s.adjusted)},
     "signed fold change": lambda s: {"FC": np.sign(s.z) * np.exp(abs(s.effect)), "p": s.p},
     "absolute z": lambda s: {"Z": np.abs(s.z), "beta": s.effect, "P": s.p},
     "bare column": lambda s: {"score": s.z},
@@ -78,11 +24,10 @@ SIGNED = {
     "R's numbered vector": lambda s: {"": range(1, s.n + 1), "x": s.z},
 }
 UNSIGNED = {
-    "DESeq2 LRT on 2 df": lambda s: deseq2(s, stat=stats.chi2.isf(s.p, 2)),
-    "limma F": lambda s: {"B.A": s.effect, "F": stats.f.isf(s.p, 2, 9), "P.Value": s.p},
-    "edgeR, two coefficients": lambda s: edger(s, **{"logFC.B": s.effect, "logFC.C": -s.effect}),
     "risk alleles only": lambda s: {"OR": np.exp(np.abs(s.effect)), "P": s.p},
-    "one-sided test": lambda s: deseq2(s, stat=-s.unsigned_z),
+    "z of a one-sided test": lambda s: {"z": s.unsigned_z, "p": s.p},
+    "z of a test for less": lambda s: {"z": -s.unsigned_z, "p": s.p},
+    "effect of a one-sided test": lambda s: {"beta": -s.unsigned_z * s.se, "p": s.p},
     "bare p-values": lambda s: {"x": s.p},
     "bare log p-values": lambda s: {"-log10(p)": -np.log10(s.p)},
 }
@@ -100,6 +45,13 @@ def test_unsigned_tables_have_discoveries_only_at_small_p(score, study, tool):
     assert "unsigned" in outcome.err
     fdr = outcome.numbers("local_fdr")
     assert fdr[study.p < 1e-6].max() < 0.2 < fdr[study.p > 0.1].min()
+
+
+def test_a_threshold_test_with_signal_on_one_side_stays_two_sided(score, study):
+    p = np.where(study.z > 2, study.p, 1)
+    assert_allclose(
+        score({"logFC": study.effect, "p": p}).z, np.where(p < 1, study.z, 0), atol=1e-6
+    )
 
 
 def test_a_likelihood_ratio_just_below_zero_is_no_sign(score, study):
@@ -202,6 +154,9 @@ REFUSED = {
         f"{name}_{contrast}": values
         for contrast in "AB"
         for name, values in (("logFC", s.effect), ("PValue", s.p))
+    },
+    "'PValue', 'PValue.1'": lambda s: {
+        **{"logFC": s.effect, "logCPM": 3, "PValue": s.p, "logFC.1": s.z, "PValue.1": s.p}
     },
     "'z', 'Z-score'": lambda s: {"z": s.z, "Z-score": -s.z},
     "'logFC', 'beta'": lambda s: {"logFC": s.effect, "beta": -s.effect, "p": s.p},

@@ -1,12 +1,21 @@
 import re
+import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from skfdr import CentralMatchingNull, LocalFDR, TailFDR, TheoreticalNull, TruncatedNormalNull
+from skfdr import (
+    CentralMatchingNull,
+    LocalFDR,
+    TailFDR,
+    TheoreticalNull,
+    TruncatedNormalNull,
+    _optional,
+)
 from skfdr.cli import _progress
 
 NULLS = {
@@ -71,6 +80,25 @@ def test_a_missing_file_or_extra_is_named(run, score, limma, tmp_path, monkeypat
     content = limma.to_csv()
     monkeypatch.setitem(sys.modules, "pandas", None)
     assert "'cli' extra" in score(content).error
+
+
+def test_the_advice_for_a_missing_extra_names_its_packages(monkeypatch):
+    tomllib = pytest.importorskip("tomllib")
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+
+    def packages(extra):
+        for requirement in project["optional-dependencies"][extra]:
+            if nested := re.fullmatch(r"skfdr\[(.*)\]", requirement):
+                yield from (name for each in nested[1].split(",") for name in packages(each))
+            else:
+                yield requirement.partition(">")[0]
+
+    monkeypatch.setitem(sys.modules, "absent", None)
+    for extra in _optional.PACKAGES:
+        with pytest.raises(ImportError) as caught:
+            _optional.require("absent", extra)
+        command = shlex.split(str(caught.value).partition("Run: ")[2])
+        assert command == [sys.executable, "-m", "pip", "install", *packages(extra)]
 
 
 def test_a_closed_pipe_ends_the_run_quietly(tmp_path):

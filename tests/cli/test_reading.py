@@ -16,9 +16,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from skfdr.cli._reading import source as _source
+from skfdr.cli._reading import delimited
 from skfdr.cli._reading import table as _table
-from skfdr.cli._reading import workbook as _workbook
 
 NAMES = ["NA", "1-Mar", "007", "2310009E13", "Müller", "#N/A", "TRUE", "5'UTR"]
 
@@ -90,6 +89,14 @@ def test_every_form_gives_the_same_rows(score, study, limma, form):
     assert_allclose(outcome.z, study.z, atol=1e-6)
     assert [row[0] for row in outcome.rows[1:]] == limma["gene"].tolist()
     assert {len(row) for row in outcome.rows} == {7}
+
+
+@pytest.mark.parametrize("form", ["padded spaces", "all quoted", "space after comma", "blank rows"])
+def test_the_parser_of_wide_tables_gives_the_same_rows(score, limma, monkeypatch, form):
+    narrow = score(SAVED[form](limma))
+    monkeypatch.setattr(delimited, "_WIDE", 0)
+    assert score(SAVED[form](limma)) == narrow
+    assert "line 602 has more cells" in score(text(limma) + "x,1,1,0.5,,,,1\n").error
 
 
 @pytest.mark.parametrize("top", ["", "z\n", "My z values\n\n", "# by me, today\nz\n"])
@@ -239,16 +246,3 @@ def test_one_of_several_sheets_must_be_chosen(score, study, limma):
 )
 def test_an_unusable_file_is_refused(score, content, message):
     assert message in score(content).error
-
-
-@pytest.mark.parametrize(
-    ("module", "limit", "form"),
-    [
-        (_source, "MAX_BYTES", "tab"),
-        (_source, "MAX_ROWS", "gzip"),
-        (_workbook, "MAX_UNPACKED_BYTES", "xlsx"),
-    ],
-)
-def test_the_size_limits(score, limma, monkeypatch, module, limit, form):
-    monkeypatch.setattr(module, limit, 500)
-    assert "limit" in score(SAVED[form](limma)).error

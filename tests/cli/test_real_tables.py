@@ -38,6 +38,50 @@ def test_a_table_is_scored_without_flags(run, shared, name):
     assert "Hint" not in outcome.err
 
 
+def by(p, direction):
+    return lambda table: signed(table[p], table[direction])
+
+
+def mageck_z(table):
+    down, up = table["neg|p-value"], table["pos|p-value"]
+    return signed(np.minimum(2 * np.minimum(down, up), 1), np.where(up < down, 1, -1))
+
+
+PERSEUS = "Student's T-test {} Syn_Cond1_Syn_Cond2"
+MORE = {
+    "cuffdiff_anole.diff": (
+        "Cuffdiff",
+        {},
+        lambda t: by("p_value", "log2(fold_change)")(t).where(t["status"] == "OK"),
+    ),
+    "mageck_rra.gene_summary.txt": ("MAGeCK", {}, mageck_z),
+    "magma_ieu298.genes.out": ("MAGMA", {"sep": r"\s+"}, lambda t: t["ZSTAT"]),
+    "methylkit_DMCs.txt": ("methylKit", {}, by("pvalue", "meth.diff")),
+    "microbiome_aldex2.tsv": ("ALDEx2", {}, by("we.ep", "diff.btw")),
+    "microbiome_edger.tsv": ("edgeR", {}, by("PValue", "logFC")),
+    "microbiome_metagenomeseq.tsv": ("metagenomeSeq", {}, by("pvalues", "logFC")),
+    "mpranalyze_lrt.txt": ("MPRAnalyze", {}, by("pval", "logFC")),
+    "perseus_null_3v3.txt": (
+        "Perseus",
+        {"skiprows": [1, 2]},
+        by(PERSEUS.format("p-value"), PERSEUS.format("Difference")),
+    ),
+    "seurat_findmarkers.csv": ("Seurat", {"sep": ","}, by("p_val", "avg_log2FC")),
+    "sleuth_wald_aging.csv": ("sleuth", {"sep": ",", "skiprows": 1}, by("pval", "b")),
+}
+
+
+@pytest.mark.parametrize("name", MORE)
+def test_more_tools_need_no_flags(run, shared, name):
+    tool, options, expected = MORE[name]
+    path = shared / "tables" / "more" / f"{name}.gz"
+    outcome, z = run(path), expected(pd.read_csv(path, **{"sep": "\t", **options}))
+    exact = ~(np.abs(z) > 37)  # Beyond that, SciPy's input has underflowed.
+    assert_allclose(outcome.z[exact], z[exact], atol=1e-7)
+    assert f"Tool:        {tool}" in outcome.err
+    assert ("looks filtered" in outcome.err) == (tool == "methylKit")
+
+
 def test_simulated_null_genotypes_give_no_discovery(run, shared):
     outcome = run(shared / "tables" / "gwas_plink19_simulated_null.assoc")
     assert outcome.numbers("local_fdr").min() > 0.2

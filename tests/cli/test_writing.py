@@ -106,7 +106,7 @@ def test_the_input_is_never_overwritten(run, limma, tmp_path, monkeypatch, flag,
     ("failure", "status"), [(OSError(28, "No space left"), 1), (KeyboardInterrupt(), 130)]
 )
 def test_a_failed_write_leaves_the_old_file(score, limma, tmp_path, monkeypatch, failure, status):
-    def fail(values, decimal):
+    def fail(*arguments):
         raise failure
 
     monkeypatch.setattr(_writing, "_as_text", fail)
@@ -127,7 +127,7 @@ def test_a_replaced_file_keeps_its_permissions(score, limma, tmp_path):
     [
         ("-o nowhere/out.csv", "no folder 'nowhere'"),
         ("-o .", "is a folder"),
-        ("-o out.parquet", "cannot write .parquet"),
+        ("-o out.rds", "cannot write .rds"),
         ("-o out --report ./out", "same file"),
     ],
 )

@@ -85,7 +85,8 @@ def analyse_groups(
             z[group.rows] = converted.z
             try:
                 model, local_fdr[group.rows], tail_fdr[group.rows] = _fit(converted, settings)
-                messages = [str(each.message) for each in caught]
+                messages = [each.message for each in converted.cautions]
+                messages += [str(each.message) for each in caught]
             except ValueError as error:
                 cause = str(error).replace("Column 0", "The z column")
                 model, messages = None, [f"No fit to {converted.method}. {cause}"]

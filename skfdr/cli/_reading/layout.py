@@ -2,16 +2,22 @@
 
 import csv
 import statistics
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from itertools import zip_longest
+from typing import Any
 
 from skfdr.cli import _vocabulary as vocabulary
 from skfdr.cli._errors import CommandError
-from skfdr.cli._reading.numbers import is_number, is_text
+from skfdr.cli._reading import limits
+from skfdr.cli._reading.numbers import is_number, is_text, mostly_numbers
 
 SPACES = " "
 DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", SPACES: "space"}
 _BODY_ROWS = 50
+_ANNOTATION = ("#!{", '"#!{')  # How Perseus starts the rows that give each column's type or group.
+
+Clue = Callable[[Sequence[str]], int]  # How many of the expected names a row holds.
 
 
 @dataclass(frozen=True)
@@ -20,13 +26,14 @@ class Layout:
 
     delimiter: str
     names: tuple[str, ...]
-    has_header: bool
+    header_line: int | None
     title_lines: int  # Lines with text above the header.
     lines_above_data: int
     widest_row: int
     quoted: bool
     space_after_delimiter: bool
-    ends_in_numbers: bool
+    ends_in_numbers: bool = False
+    annotations: tuple[tuple[str, ...], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -35,24 +42,73 @@ class _Row:
     last_line: int
 
 
-def find_layout(lines: list[str], delimiter: str | None = None) -> Layout:
-    """The layout of the table that begins with `lines`."""
+_Reading = tuple[tuple[int, ...], Layout]
+
+
+def find_layout(lines: list[str], delimiter: str | None, clue: Clue | None = None) -> Layout:
+    """The layout of the table that begins with `lines`.
+
+    The header is known by the numbers below it, or by `clue` if its names can be foreseen.
+    """
     if not any(line.strip() for line in lines):
         raise CommandError("the input is empty: name a table, or try skfdr --demo")
-    delimiters = [delimiter] if delimiter else DELIMITER_NAMES
-    readings = [reading for each in delimiters if (reading := _read(lines, each))]
-    if not readings:
+    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_CHARACTERS))
+    annotated = {i: line for i, line in enumerate(lines) if line.startswith(_ANNOTATION)}
+    lines = ["\n" if i in annotated else line for i, line in enumerate(lines)]
+    readings, widest = [], 0
+    for each in [delimiter] if delimiter else DELIMITER_NAMES:
+        quoted = each != "\t" or _quotes_are_sound(lines)
+        rows = _split(lines, each, quoted)
+        # The wrong delimiter can make many cells of one long text, so this is no error yet.
+        if (width := max((len(row.cells) for row in rows), default=0)) > limits.MAX_COLUMNS:
+            widest = max(widest, width)
+        elif rows:
+            reading = (
+                _by_clue(rows, each, quoted, clue) if clue else _by_numbers(rows, each, quoted)
+            )
+            readings += [reading] if reading else []
+    layout = max(readings, key=lambda reading: reading[0])[1] if readings else None
+    if layout is None or len(layout.names) == 1:
+        limits.check_width(widest)
+    if layout is None:
         raise CommandError(
             "the input has no column of numbers: give a table with one row for each test, "
             "separated by commas, tabs, semicolons or spaces"
         )
-    return max(readings, key=lambda reading: reading[0])[1]
+    return _with_annotations(layout, annotated)
 
 
-def _read(lines: list[str], delimiter: str) -> tuple[tuple[int, ...], Layout] | None:
+def _with_annotations(layout: Layout, annotated: dict[int, str]) -> Layout:
+    rows: list[tuple[str, ...]] = []
+    n_columns = len(layout.names)
+    while line := annotated.get(layout.lines_above_data + len(rows)):
+        cells = next(csv.reader([line], delimiter=layout.delimiter))
+        rows.append((*cells, *[""] * n_columns)[:n_columns])
+    below = layout.lines_above_data + len(rows)
+    return replace(layout, annotations=tuple(rows), lines_above_data=below)
+
+
+def _by_clue(rows: list[_Row], delimiter: str, quoted: bool, clue: Clue) -> _Reading | None:
+    """As `_by_numbers`, for a table that need hold no number, or has numbers for names."""
+    body = [row.cells for row in rows[len(rows) // 2 :][-_BODY_ROWS:]]
+    width = statistics.mode(map(len, body))
+
+    def merit(position: int) -> tuple[int, ...]:
+        cells = rows[position].cells
+        fits = width > 1 and abs(len(cells) - width) <= 1
+        n_found = clue(cells)
+        is_full = sum(not cell.strip() for cell in cells) <= 1 and len(cells) > 1
+        return fits and n_found > 0, n_found, fits and is_full
+
+    if len(rows) < 2:
+        return None
+    position = max(range(len(rows) - 1), key=merit)
+    layout = _layout(rows, position, position + 1, body, delimiter, quoted)
+    return (*merit(position), delimiter != SPACES, width), layout
+
+
+def _by_numbers(rows: list[_Row], delimiter: str, quoted: bool) -> _Reading | None:
     """The layout if `delimiter` is the delimiter, and how much speaks for it."""
-    quoted = delimiter != "\t" or _quotes_are_sound(lines)
-    rows = _split(lines, delimiter, quoted)
     body = [row.cells for row in rows if any(map(is_number, row.cells))]
     body = body[len(body) // 2 :][-_BODY_ROWS:]
     numeric = _numeric_columns(body)
@@ -63,24 +119,11 @@ def _read(lines: list[str], delimiter: str) -> tuple[tuple[int, ...], Layout] | 
     header = [] if position is None else rows[position].cells
     if position is None:
         first = next(i for i, row in enumerate(rows) if _fits(row.cells, numeric, width))
-        titles, data = rows[:first], rows[first:]
-        names = [f"column_{i + 1}" for i in range(width)] if width > 1 else ["value"]
-        lines_above_data = titles[-1].last_line if titles else 0
     else:
-        titles, data = rows[:position], rows[position + 1 :]
-        names = _names(header, body, width)
-        lines_above_data = rows[position].last_line
-    layout = Layout(
-        delimiter,
-        tuple(names),
-        has_header=position is not None,
-        title_lines=len(titles),
-        lines_above_data=lines_above_data,
-        widest_row=max(len(row.cells) for row in data),
-        quoted=quoted,
-        space_after_delimiter=len(header) > 1 and all(name[:1] == " " for name in header[1:]),
-        ends_in_numbers=numeric[-1] == len(names) - 1,
-    )
+        first = position + 1
+    layout = _layout(rows, position, first, body, delimiter, quoted)
+    names, data = layout.names, rows[first:]
+    layout = replace(layout, ends_in_numbers=numeric[-1] == len(names) - 1)
     has_columns = width > 1 and (len(header) > 1 or (len(header) == 1 and numeric == [1]))
     merit = (
         has_columns and len(names) >= width,
@@ -93,6 +136,30 @@ def _read(lines: list[str], delimiter: str) -> tuple[tuple[int, ...], Layout] | 
     return merit, layout
 
 
+def _layout(
+    rows: list[_Row],
+    position: int | None,
+    first: int,
+    body: list[list[str]],
+    delimiter: str,
+    quoted: bool,
+) -> Layout:
+    """The layout with its header at `position` among the rows, and its data from `first` on."""
+    width = statistics.mode(map(len, body))
+    header = [] if position is None else rows[position].cells
+    made_up = [f"column_{i + 1}" for i in range(width)] if width > 1 else ["value"]
+    return Layout(
+        delimiter,
+        tuple(_names(header, body, width) if header else made_up),
+        header_line=None if position is None else rows[position].last_line,
+        title_lines=first if position is None else position,
+        lines_above_data=rows[first - 1].last_line if first else 0,
+        widest_row=max(len(row.cells) for row in rows[first:]),
+        quoted=quoted,
+        space_after_delimiter=len(header) > 1 and all(name[:1] == " " for name in header[1:]),
+    )
+
+
 def _quotes_are_sound(lines: list[str]) -> bool:
     """Tab-separated files are often written with no quoting, so that a quote is just text."""
     try:
@@ -102,16 +169,21 @@ def _quotes_are_sound(lines: list[str]) -> bool:
     return True
 
 
-def _split(lines: list[str], delimiter: str, quoted: bool) -> list[_Row]:
-    """The rows that are not blank."""
+def row_reader(lines: Iterable[str], delimiter: str, quoted: bool, padded: bool = False) -> Any:
+    """A `csv` reader of the lines. `padded` says that a space follows each delimiter."""
     if delimiter == SPACES:
-        lines = [line.strip(" \t\n").replace("\t", " ") for line in lines]
-    reader = csv.reader(
+        lines = (line.strip(" \t\n").replace("\t", " ") for line in lines)
+    return csv.reader(
         lines,
         delimiter=delimiter,
-        skipinitialspace=delimiter == SPACES,
+        skipinitialspace=padded or delimiter == SPACES,
         quoting=csv.QUOTE_MINIMAL if quoted else csv.QUOTE_NONE,
     )
+
+
+def _split(lines: list[str], delimiter: str, quoted: bool) -> list[_Row]:
+    """The rows that are not blank."""
+    reader = row_reader(lines, delimiter, quoted)
     try:
         return [_Row(cells, reader.line_num) for cells in reader if "".join(cells).strip()]
     except csv.Error:
@@ -119,12 +191,7 @@ def _split(lines: list[str], delimiter: str, quoted: bool) -> list[_Row]:
 
 
 def _numeric_columns(body: list[list[str]]) -> list[int]:
-    columns = zip_longest(*body, fillvalue="")
-    return [
-        i
-        for i, cells in enumerate(columns)
-        if sum(map(is_number, cells)) > sum(map(is_text, cells))
-    ]
+    return [i for i, cells in enumerate(zip_longest(*body, fillvalue="")) if mostly_numbers(cells)]
 
 
 def _cells_at(cells: list[str], columns: list[int]) -> list[str]:

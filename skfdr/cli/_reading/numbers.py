@@ -2,15 +2,20 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from itertools import filterfalse
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Reader = Callable[[list[str]], Floats]
+
+# Stands for an effect that was printed as 0.0000, and minus this for -0.0000.
+ROUNDED_AWAY = 1e-300
 
 MISSING = frozenset(
     (
@@ -20,8 +25,14 @@ MISSING = frozenset(
     )
 )
 _DIRECTIONS = {"up": "1", "+": "1", "down": "-1", "-": "-1"}
+_LONGEST_NUMBER = 1000
 _DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--")
-_NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|inf|infinity)", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?((\d+([.,]\d*)?|[.,]\d+)(e[+-]?\d+)?|inf|infinity)", re.IGNORECASE)
+
+
+def missing_spellings(more: Iterable[str]) -> frozenset[str]:
+    """The usual ways to write a missing value, and the user's."""
+    return MISSING | {text.strip().casefold() for text in more}
 
 
 def _tidy(cell: str) -> str:
@@ -31,12 +42,20 @@ def _tidy(cell: str) -> str:
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a number with either decimal mark."""
-    return _NUMBER.fullmatch(_tidy(cell)) is not None
+    if len(cell) > _LONGEST_NUMBER:
+        return False
+    return bool(_NUMBER.fullmatch(cell) or _NUMBER.fullmatch(_tidy(cell)))
 
 
 def is_text(cell: str) -> bool:
     """Whether the cell is neither a number nor a missing value."""
     return cell.strip().casefold() not in MISSING and not is_number(cell)
+
+
+def mostly_numbers(cells: Sequence[str]) -> bool:
+    """Whether more of the cells are numbers than text."""
+    others = list(filterfalse(is_number, cells))
+    return len(cells) - len(others) > sum(map(is_text, others))
 
 
 def loose_numbers(cells: Iterable[str]) -> Floats:
@@ -58,6 +77,13 @@ class BadCellError(ValueError):
     def __init__(self, position: int, reason: str) -> None:
         super().__init__(reason)
         self.position = position
+
+
+class NotAPValueError(BadCellError):
+    """The cell at `position` is a number outside 0 to 1."""
+
+    def __init__(self, position: int) -> None:
+        super().__init__(position, "is not a p-value between 0 and 1")
 
 
 @dataclass(frozen=True)
@@ -85,14 +111,15 @@ class NumberFormat:
     def log_p_values(self, cells: Sequence[str]) -> Floats:
         """The natural logarithms of p-values, exact also for 1e-400."""
         p = self.numbers(cells)
-        _refuse((p < 0) | (p > 1 + 1e-9), "is not a p-value between 0 and 1")
+        if (outside := (p < 0) | (p > 1 + 1e-9)).any():
+            raise NotAPValueError(int(outside.argmax()))
         with np.errstate(divide="ignore"):
             log_p = np.log(np.minimum(p, 1))
         for position in np.flatnonzero(p < np.finfo(np.float64).tiny).tolist():
             try:
                 log_p[position] = float(Decimal(_tidy(cells[position]).replace(",", ".")).ln())
             except InvalidOperation:
-                raise BadCellError(position, "is not a p-value between 0 and 1") from None
+                raise NotAPValueError(position) from None
         return log_p
 
     def log10_p_values(self, cells: Sequence[str]) -> Floats:
@@ -101,6 +128,18 @@ class NumberFormat:
         positive, negative = log10 > 0, log10 < -1e-9
         _refuse(min(positive, negative, key=np.sum), "has the wrong sign for a log p-value")
         return -np.abs(log10) * math.log(10)
+
+    def effects(self, cells: Sequence[str]) -> Floats:
+        """Signed numbers, of which one that was rounded to 0.00 or -0.00 keeps its sign."""
+        values = self.numbers(cells)
+        for i in np.flatnonzero(values == 0).tolist():
+            if np.signbit(values[i]) or self.decimal in cells[i]:
+                values[i] = math.copysign(ROUNDED_AWAY, values[i])
+        return values
+
+    def shared_signs(self, cells: Sequence[str]) -> Floats:
+        """+1 for ++?+ and -1 for -?--, where the studies of a meta-analysis agree, and else 0."""
+        return np.array([("+" in cell) - ("-" in cell) for cell in cells], dtype=np.float64)
 
     def directions(self, cells: Sequence[str]) -> Floats:
         """+1 and -1 for up and down, or for + and -."""

@@ -15,21 +15,14 @@ from pathlib import Path
 from typing import IO, Any
 
 from skfdr.cli._errors import CommandError
-
-MAX_BYTES = 20 * 10**9
-MAX_ROWS = 100 * 10**6
-MAX_LINE_BYTES = 16 * 2**20
+from skfdr.cli._reading.foreign import refuse_foreign
+from skfdr.cli._reading.limits import check_line, check_size
 
 _PIECE_BYTES = 2**20
 _DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
-}
-_UNREADABLE = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file: save it as .xlsx or .csv",
-    b"\x28\xb5\x2f\xfd": "compressed with Zstandard: pipe it in, as in 'zstd -dc FILE | skfdr'",
-    b"%PDF": "a PDF document: give the table as a text or .xlsx file",
 }
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _BYTE_ORDER_MARKS = {
@@ -70,23 +63,12 @@ def rereadable(name: str, scratch: Path) -> Path:
         return _spool(stream, scratch)
 
 
-def check_size(n_bytes: int, n_lines: int = 0) -> None:
-    """Refuse an input beyond the size limit."""
-    if n_bytes > MAX_BYTES or n_lines > MAX_ROWS:
-        raise CommandError(
-            f"the input is beyond the limit of {MAX_BYTES / 1e9:g} GB of text or {MAX_ROWS:,} "
-            "lines: keep only the columns needed, or fit in Python with LocalFDR.partial_fit"
-        )
-
-
 def survey(path: Path, encoding: str | None = None) -> TextFile:
     """Read the file through, to find its encoding and length and to check that it is sound."""
     try:
         with _open_bytes(path) as stream:
             start = stream.read(4096)
-        for magic, kind in _UNREADABLE.items():
-            if start.startswith(magic):
-                raise CommandError(f"the input is {kind}")
+        refuse_foreign(start)
         candidates = _candidate_encodings(start, encoding)
         for candidate in candidates:
             with suppress(UnicodeError):
@@ -139,16 +121,19 @@ def _candidate_encodings(start: bytes, named: str | None) -> tuple[str, ...]:
 
 def _scan(path: Path, encoding: str, is_guess: bool) -> TextFile:
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(), translate=True)
-    n_lines = n_characters = line_bytes = 0
+    n_lines = n_characters = line_length = 0
     has_quotes = False
     with _open_bytes(path) as stream:
         for piece in _pieces(stream):
             text = decoder.decode(piece)
-            line_bytes = 0 if "\n" in text else line_bytes + len(piece)
-            if "\0" in text or line_bytes > MAX_LINE_BYTES:
-                raise CommandError("the input is not a table: give a text or .xlsx file")
+            if "\0" in text:
+                raise CommandError("the input is not a table: give a text, Excel or Parquet file")
+            # Only a line that spans pieces can be near the limit.
+            check_line(line_length + len(text.partition("\n")[0]))
+            line_length = len(text.rpartition("\n")[2]) + (0 if "\n" in text else line_length)
             n_lines += text.count("\n")
             n_characters += len(text)
             has_quotes = has_quotes or '"' in text
     decoder.decode(b"", final=True)
+    n_lines += line_length > 0
     return TextFile(path, encoding, n_lines, n_characters, has_quotes, is_guess)

@@ -1,85 +1,138 @@
-"""Excel workbooks, as text."""
+"""Excel workbooks, new and old, as text."""
 
 import csv
 import datetime
+import io
 import math
 import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from skfdr._optional import require
 from skfdr.cli._errors import CommandError, quoted
 from skfdr.cli._progress import progress_bar
+from skfdr.cli._reading.layout import Clue
+from skfdr.cli._reading.limits import check_unpacked
 from skfdr.cli._vocabulary import is_statistic
 
-MAX_UNPACKED_BYTES = 2 * 10**9
 _PEEKED_ROWS = 100
+_DAYS_TO_YEAR_9999 = 2_957_000
+_Sheets = dict[str, Callable[[], Iterable[list[str]]]]  # By title, what gives each sheet's rows.
 
 
 def is_workbook(path: Path) -> bool:
-    """Whether the file is a zip archive, as every .xlsx is, whatever its name."""
-    with path.open("rb") as stream:
-        return stream.read(4) == b"PK\x03\x04"
+    """Whether the file starts as an .xlsx or an .xls file does, whatever its name."""
+    return _start(path) in _OPENERS
 
 
-def sheet_as_csv(path: Path, sheet_name: str | None, scratch: Path) -> tuple[Path, str]:
-    """Write the sheet with the results to `scratch`. Return that file and the sheet's name."""
-    openpyxl = require("openpyxl", "cli")
+def sheet_as_csv(
+    path: Path, title: str | None, scratch: Path, clue: Clue | None
+) -> tuple[Path, str]:
+    """Write the sheet with the table to `scratch`. Return that file and the sheet's title."""
     copy = scratch / "sheet.csv"
+    with _OPENERS[_start(path)](path) as sheets:
+        title = _choose_sheet(sheets, title, clue or _statistics_in)
+        _write_csv(sheets[title](), copy)
+    return copy, title
+
+
+def _start(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(4)
+
+
+@contextmanager
+def _xlsx_sheets(path: Path) -> Iterator[_Sheets]:
+    def typed(cell: Any) -> str:
+        needs_format = isinstance(cell.value, int | datetime.datetime)  # It is slow to look up.
+        return _as_typed(cell.value, cell.number_format if needs_format else "")
+
+    def rows(sheet: Any) -> Iterator[list[str]]:
+        sheet.reset_dimensions()  # Some writers record a wrong size, which would cut rows off.
+        for row in sheet.iter_rows():
+            yield list(map(typed, row))
+
+    openpyxl = require("openpyxl", "cli")
     # openpyxl warns of styles and extensions that it skips, none of which holds a value.
     with path.open("rb") as stream, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            _check_size(stream)
+            with zipfile.ZipFile(stream) as archive:
+                check_unpacked(sum(member.file_size for member in archive.infolist()))
             book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-            sheet = _choose_sheet(book.worksheets, sheet_name)
-            _write_csv(sheet, copy)
+            yield {sheet.title: partial(rows, sheet) for sheet in book.worksheets}
         except (zipfile.BadZipFile, zlib.error, KeyError, SyntaxError, TypeError) as error:
             raise CommandError(
                 "the input is a zip archive but not a sound .xlsx workbook: "
                 "unpack it, or save it again as .xlsx or .csv"
             ) from error
-    return copy, sheet.title
 
 
-def _check_size(stream: IO[bytes]) -> None:
-    with zipfile.ZipFile(stream) as archive:
-        if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise CommandError(
-                f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB: "
-                "save the sheet as .csv"
-            )
+@contextmanager
+def _xls_sheets(path: Path) -> Iterator[_Sheets]:
+    def typed(cell: Any) -> str:
+        value = cell.value
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= value < _DAYS_TO_YEAR_9999:
+            value = xlrd.xldate_as_datetime(value, book.datemode)
+        elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            value = bool(value)
+        elif cell.ctype == xlrd.XL_CELL_ERROR:
+            value = xlrd.error_text_from_code[value]
+        elif isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+            value = int(value)
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        return _as_typed(value, getattr(style, "format_str", None) or "")
+
+    def rows(sheet: Any) -> Iterator[list[str]]:
+        return (list(map(typed, row)) for row in sheet.get_rows())
+
+    xlrd = require("xlrd", "cli")
+    check_unpacked(path.stat().st_size)
+    try:
+        book = xlrd.open_workbook(
+            path, logfile=io.StringIO(), formatting_info=True, ragged_rows=True
+        )
+    except Exception as error:  # On a damaged file xlrd raises errors of any class.
+        raise CommandError(
+            "the input is a password-protected or damaged Excel file, or another Office "
+            "document: open it, and save it as .xlsx or .csv with no password"
+        ) from error
+    yield {sheet.name: partial(rows, sheet) for sheet in book.sheets()}
 
 
-def _choose_sheet(sheets: Sequence[Any], name: str | None) -> Any:
-    for sheet in sheets:
-        sheet.reset_dimensions()  # Some writers record a wrong size, which would cut rows off.
-    if name is not None:
-        fitting = [sheet for sheet in sheets if sheet.title.casefold() == name.casefold()]
-        problem = f"has no sheet {quoted(name)}"
+_OPENERS = {b"PK\x03\x04": _xlsx_sheets, b"\xd0\xcf\x11\xe0": _xls_sheets}
+
+
+def _choose_sheet(sheets: _Sheets, title: str | None, clue: Clue) -> str:
+    def having(test: Callable[[list[str]], object]) -> list[str]:
+        return [
+            each for each, rows in sheets.items() if any(map(test, islice(rows(), _PEEKED_ROWS)))
+        ]
+
+    if title is not None:
+        fitting = [each for each in sheets if each.casefold() == title.casefold()]
+        problem = f"has no sheet {quoted(title)}"
     else:
-        fitting = [sheet for sheet in sheets if any(map(_is_header, _peek(sheet)))]
-        fitting = fitting or [sheet for sheet in sheets if any(map(any, _peek(sheet)))]
+        fitting = having(clue) or having(any)
         problem = "has several sheets with tables" if fitting else "seems empty"
     if len(fitting) != 1:
-        titles = ", ".join(quoted(sheet.title) for sheet in fitting or sheets)
+        titles = ", ".join(map(quoted, fitting or sheets))
         raise CommandError(f"the workbook {problem}: choose with --sheet from {titles}")
     return fitting[0]
 
 
-def _peek(sheet: Any) -> Iterable[Sequence[Any]]:
-    return sheet.iter_rows(max_row=_PEEKED_ROWS, values_only=True)
+def _statistics_in(row: Sequence[str]) -> int:
+    return sum(map(is_statistic, row))
 
 
-def _is_header(row: Sequence[Any]) -> bool:
-    return any(isinstance(value, str) and is_statistic(value) for value in row)
-
-
-def _write_csv(sheet: Any, path: Path) -> None:
+def _write_csv(rows: Iterable[list[str]], path: Path) -> None:
     """Write rows of equal length, without the empty columns that surround a table."""
     ragged = path.with_suffix(".ragged")
     first, last = math.inf, 0
@@ -89,8 +142,7 @@ def _write_csv(sheet: Any, path: Path) -> None:
         progress_bar("Opening", None) as progress,
     ):
         writer = csv.writer(draft)
-        for row in sheet.iter_rows():
-            cells = [_as_typed(cell) for cell in row]
+        for cells in rows:
             if filled := [i for i, cell in enumerate(cells) if cell]:
                 first, last = min(first, filled[0]), max(last, filled[-1] + 1)
             writer.writerow(cells)
@@ -100,17 +152,16 @@ def _write_csv(sheet: Any, path: Path) -> None:
         csv.writer(final).writerows((cells + [""] * last)[used] for cells in csv.reader(draft))
 
 
-def _as_typed(cell: Any) -> str:
+def _as_typed(value: Any, number_format: str) -> str:
     """A cell's value as text. 1-Mar and 007 are stored as a date and a number with a format."""
-    value = cell.value
     if value is None:
         return ""
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, datetime.datetime):
-        if cell.number_format == "d-mmm":
+        if number_format == "d-mmm":
             return f"{value.day}-{value:%b}"
         return str(value).removesuffix(" 00:00:00")
-    if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
-        return str(value).zfill(len(cell.number_format))
+    if isinstance(value, int) and re.fullmatch("00+", number_format):
+        return str(value).zfill(len(number_format))
     return str(value)

@@ -1,24 +1,34 @@
 """From the chosen columns to z-values. Where a name leaves doubt, the p-values settle it."""
 
-import warnings
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.stats import rankdata
 
 from skfdr import stats
-from skfdr.cli._errors import CommandError, counted
-from skfdr.cli._reading.numbers import Floats
-from skfdr.cli._recognising.columns import Role, as_difference, is_ratio
+from skfdr.cli._errors import Caution, CommandError, counted
+from skfdr.cli._reading.numbers import ROUNDED_AWAY, Floats
 from skfdr.cli._recognising.evidence import Evidence
 from skfdr.cli._recognising.groups import Group
-from skfdr.exceptions import FallbackWarning
+from skfdr.cli._recognising.roles import (
+    EFFECT_ROLES,
+    P_ROLES,
+    STATISTIC_ROLES,
+    Role,
+    Sides,
+    first_of,
+    is_ratio,
+)
 
 _COMPARED_ROWS = 5000
 # Tools floor their p-values at about the smallest float, where z is 37.
 _LARGEST_COMPARED_Z = 30
-# So many effects in one direction are no accident: the test or the table is one-sided.
-_ONE_SIDED_ROWS = 20
+# So many rows that agree are no accident: the test or the table is one-sided, or filtered.
+_ENOUGH_ROWS = 20
+_REASONS = {Sides.ONE: "the test is one-sided", Sides.NONE: "the test has no direction"}
+
+_Direction = tuple[Floats, str]  # Values with the sign of the effect, and their source.
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,7 @@ class Converted:
     z: Floats
     method: str
     tail: str = "two-sided"
+    cautions: tuple[Caution, ...] = ()
 
 
 def to_z_values(evidence: Evidence, group: Group) -> Converted:
@@ -37,41 +48,64 @@ def to_z_values(evidence: Evidence, group: Group) -> Converted:
 
 class _Converter:
     def __init__(self, evidence: Evidence, group: Group) -> None:
-        table, positions = evidence.table, evidence.columns.positions
+        self.columns = evidence.columns
+        self.positions = positions = evidence.columns.positions
         self.values = {role: values[group.rows] for role, values in evidence.values.items()}
-        self.labels = {role: table.label(column) for role, column in positions.items()}
-        self.effect_name = table.names[positions[Role.EFFECT]] if Role.EFFECT in positions else ""
-        self.df = evidence.columns.df
+        self.labels = {role: evidence.table.label(column) for role, column in positions.items()}
+        self.names = {role: evidence.table.names[column] for role, column in positions.items()}
 
     def convert(self) -> Converted:
-        values, labels = self.values, self.labels
-        if Role.P in values:
-            _warn_of_rounded_zeros(values[Role.P])
-            return self._with_p(values[Role.P], f"p-values in {labels[Role.P]}")
-        if Role.LOG10_P in values:
-            return self._with_p(values[Role.LOG10_P], f"log10 p-values in {labels[Role.LOG10_P]}")
+        values, labels, sides = self.values, self.labels, self.columns.sides
+        if Role.P_UP in values:
+            return self._from_two_tests()
+        if Role.Z in values and sides is not Sides.TWO:
+            method = f"{labels[Role.Z]}, of which only a large one is a discovery"
+            return Converted(values[Role.Z], f"{method} ({_REASONS[sides]})", tail="right")
+        if p := first_of(self.positions, P_ROLES):
+            source = f"{'' if p is Role.P else 'log10 '}p-values in {labels[p]}"
+            converted = self._with_p(values[p], source)
+            zeros = _rounded_zeros(values[p]) if p is Role.P else ()
+            return replace(converted, cautions=(*_filtered(values[p]), *zeros, *converted.cautions))
         if Role.Z in values:
             return Converted(values[Role.Z], f"{labels[Role.Z]}, taken as z-values")
-        df = values.get(Role.DF, self.df)
-        on_df = "taken as normal" if self.df is None else f"with {self.df:g} degrees of freedom"
+        df = values.get(Role.DF, self.columns.df)
         if Role.DF in values:
             on_df = f"with the degrees of freedom in {labels[Role.DF]}"
+        else:
+            on_df = "taken as normal" if df is None else f"with {df:g} degrees of freedom"
         if Role.T in values and df is not None:
             z = stats.z_from_t(values[Role.T], df)
             return Converted(z, f"t statistics in {labels[Role.T]}, {on_df}")
-        effect, source = self._effect()
+        effect, source = self._directions()[0]
         return Converted(
             stats.z_from_estimate(effect, values[Role.STANDARD_ERROR], df),
             f"{source} over its standard error {labels[Role.STANDARD_ERROR]}, {on_df}",
         )
 
+    def _from_two_tests(self) -> Converted:
+        """Twice the smaller of two one-sided p-values is a two-sided one."""
+        down, up = self.values[Role.P_DOWN], self.values[Role.P_UP]
+        log_p = np.minimum(np.minimum(down, up) + math.log(2), 0)
+        z = stats.z_from_two_sided_p(log_p, np.where(up < down, 1.0, -1.0), log=True)
+        return Converted(
+            z,
+            f"the smaller of the one-sided p-values in {self.labels[Role.P_DOWN]} (negative z) "
+            f"and {self.labels[Role.P_UP]} (positive z)",
+        )
+
     def _with_p(self, log_p: Floats, p_source: str) -> Converted:
-        role = next((r for r in (Role.Z, Role.T, Role.STATISTIC) if r in self.values), None)
+        if self.columns.sides is not Sides.TWO:
+            return _unsigned(log_p, p_source, _REASONS[self.columns.sides])
+        role = first_of(self.positions, STATISTIC_ROLES)
         directions = self._directions()
         if role is None:
             return _from_p(log_p, p_source, directions)
         statistic, label = self.values[role], self.labels[role]
-        compared, size = _comparable(statistic, log_p)
+        compared, size, one_sided_z = _comparable(statistic, log_p)
+        # DESeq2 clamps the statistic of a one-sided test at 0, so only the others can tell.
+        moved = compared != 0
+        if moved.any() and _is_equal(np.abs(compared[moved]), one_sided_z[moved]):
+            return _unsigned(log_p, p_source, _REASONS[Sides.ONE])
         # A likelihood ratio can fall just below 0, but then its p-value is 1.
         if not ((compared < 0) & (size > 0)).any():
             one_df = _is_near(np.sqrt(np.abs(compared)), size) or _is_near(compared, size)
@@ -79,9 +113,10 @@ class _Converter:
                 return _unsigned(log_p, p_source, f"{label} is not a test of one direction")
             return _from_p(log_p, p_source, directions)
         is_two_sided = _rank_correlation(np.abs(compared), size) > 0.9
-        is_one_sided = not is_two_sided and abs(_rank_correlation(compared, size)) > 0.9
+        if not is_two_sided and abs(_rank_correlation(compared, size)) > 0.9:
+            return _unsigned(log_p, p_source, _REASONS[Sides.ONE])
         if role is Role.Z:
-            if not (is_two_sided or is_one_sided):
+            if not is_two_sided:
                 raise CommandError(
                     f"{label} and the {p_source} are not from the same test: "
                     "choose with --z COLUMN, or with --p COLUMN --sign COLUMN"
@@ -89,43 +124,67 @@ class _Converter:
             return Converted(statistic, f"{label}, taken as z-values")
         if role is Role.STATISTIC and _is_equal(np.abs(compared), size):
             return _from_verified_z(statistic, log_p, f"{label}, confirmed as z by the {p_source}")
-        if is_one_sided:
-            return _unsigned(log_p, p_source, "the p-values are one-sided")
         if is_two_sided:
             directions.insert(0, (statistic, label))
         return _from_p(log_p, p_source, directions)
 
-    def _effect(self) -> tuple[Floats, str]:
-        effect, label = self.values[Role.EFFECT], self.labels[Role.EFFECT]
-        source = f"the log of {label}" if is_ratio(effect, self.effect_name) else label
-        return as_difference(effect, self.effect_name), source
-
-    def _directions(self) -> list[tuple[Floats, str]]:
-        """Values with the sign of the effect, and their sources, best first."""
-        values = self.values
-        directions = [self._effect()] if Role.EFFECT in values else []
-        if Role.CASE_FREQUENCY in values:
+    def _directions(self) -> list[_Direction]:
+        """Best first."""
+        values, labels = self.values, self.labels
+        directions = []
+        if role := first_of(self.positions, EFFECT_ROLES):
+            effect, source = values[role], labels[role]
+            if role is not Role.EFFECT and is_ratio(effect, self.names[role]):
+                with np.errstate(divide="ignore"):
+                    effect, source = np.log(effect), f"the log of {source}"
+            if Role.NULL_EFFECT in values:
+                effect = effect - np.nan_to_num(values[Role.NULL_EFFECT])
+                source += f" less {labels[Role.NULL_EFFECT]}"
+            directions.append((effect, source))
+        if {Role.CASE_FREQUENCY, Role.CONTROL_FREQUENCY} <= values.keys():
+            # PLINK gives no odds ratio for an allele that no control carries, but a p-value.
             difference = values[Role.CASE_FREQUENCY] - values[Role.CONTROL_FREQUENCY]
             directions.append((difference, "the allele frequencies"))
+        if directions and Role.STUDY_SIGNS in values:
+            directions.append((values[Role.STUDY_SIGNS], labels[Role.STUDY_SIGNS]))
         return directions
 
 
-def _from_p(log_p: Floats, p_source: str, directions: list[tuple[Floats, str]]) -> Converted:
+def _from_p(log_p: Floats, p_source: str, directions: list[_Direction]) -> Converted:
     if not directions:
         return _unsigned(log_p, p_source, "no column gives a direction")
     sign, source = directions[0]
     for fallback, _ in directions[1:]:
-        sign = np.where((np.abs(sign) > 0) | np.isnan(fallback), sign, fallback)
-    n_up, n_down = np.count_nonzero(sign > 0), np.count_nonzero(sign < 0)
-    if n_up + n_down == 0 or (n_up * n_down == 0 and n_up + n_down >= _ONE_SIDED_ROWS):
+        is_clear = (np.abs(sign) > 0) & (sign != ROUNDED_AWAY)  # A minus sign may have been lost.
+        sign = np.where(is_clear | ~(np.abs(fallback) > 0), sign, fallback)
+    shown = sign[(sign != ROUNDED_AWAY) | (log_p < 0)]  # 0.0 beside p = 1 is truly 0.
+    n_up, n_down = np.count_nonzero(shown > 0), np.count_nonzero(shown < 0)
+    if not (np.abs(sign) > 0).any() or (n_up * n_down == 0 and n_up + n_down >= _ENOUGH_ROWS):
         return _unsigned(log_p, p_source, f"{source} does not show both directions")
+    if _is_one_sided(log_p, sign):
+        return _unsigned(log_p, p_source, _REASONS[Sides.ONE])
+    # An effect of 0 beside a small p-value was rounded, and z = 0 would misreport it.
+    sign = np.where((sign == 0) & (log_p < math.log(0.5)), np.nan, sign)
+    cautions: tuple[Caution, ...] = ()
     if n_undirected := np.count_nonzero(np.isnan(sign) & (log_p < 0)):
-        _warn(
+        message = (
             f"Left unscored: {counted(n_undirected, 'row')} with a p-value but no direction in "
             f"{source}. --p without --sign scores every p-value."
         )
+        cautions = (Caution("no-direction", message),)
     z = stats.z_from_two_sided_p(log_p, sign, log=True)
-    return Converted(z, f"two-sided {p_source}, with the sign of {source}")
+    return Converted(z, f"two-sided {p_source}, with the sign of {source}", cautions=cautions)
+
+
+def _is_one_sided(log_p: Floats, sign: Floats) -> bool:
+    """Whether the effects of one direction all have p of a half or more, and not just p = 1."""
+    for side in (sign < 0, sign > 0):
+        p = np.exp(log_p[side & ~np.isnan(log_p)])
+        # The margin is for effects that were shrunk after the test, which can flip a small one.
+        is_high = len(p) >= _ENOUGH_ROWS and p.min() > 0.25 and np.mean(p > 0.45) >= 0.99
+        if is_high and np.mean(p < 1) > 0.05 and (log_p[~side] < math.log(0.25)).any():
+            return True
+    return False
 
 
 def _unsigned(log_p: Floats, p_source: str, reason: str) -> Converted:
@@ -142,13 +201,14 @@ def _from_verified_z(z: Floats, log_p: Floats, method: str) -> Converted:
     return Converted(np.where(np.isnan(log_p), np.nan, z), method)
 
 
-def _comparable(statistic: Floats, log_p: Floats) -> tuple[Floats, Floats]:
-    """Some of the statistics, and the absolute z that their p-values imply if two-sided."""
+def _comparable(statistic: Floats, log_p: Floats) -> tuple[Floats, Floats, Floats]:
+    """Some of the statistics, and the z that their p-values imply if two-sided or one-sided."""
     rows = np.flatnonzero(np.isfinite(statistic) & np.isfinite(log_p))
     rows = rows[:: len(rows) // _COMPARED_ROWS + 1]
     size = stats.z_from_two_sided_p(log_p[rows], 1, log=True)
     moderate = size < _LARGEST_COMPARED_Z
-    return statistic[rows][moderate], size[moderate]
+    rows = rows[moderate]
+    return statistic[rows], size[moderate], stats.z_from_p(log_p[rows], log=True)
 
 
 def _is_equal(one: Floats, other: Floats) -> bool:
@@ -168,16 +228,27 @@ def _rank_correlation(one: Floats, other: Floats) -> float:
     return float(np.corrcoef(rankdata(one), rankdata(other))[0, 1])
 
 
-def _warn_of_rounded_zeros(log_p: Floats) -> None:
+def _filtered(log_p: Floats) -> tuple[Caution, ...]:
+    """Even a few null rows would put a p-value above 0.2."""
+    log_p = log_p[~np.isnan(log_p)]
+    if len(log_p) < _ENOUGH_ROWS or log_p.max() > math.log(0.2):
+        return ()
+    message = (
+        "The rates cannot be trusted, because the table looks filtered: none of its "
+        f"{len(log_p):,} p-values is above {math.exp(log_p.max()):.2g}. The rates are estimated "
+        "from the tests that found nothing, so export every test, not only the significant ones."
+    )
+    return (Caution("filtered-table", message),)
+
+
+def _rounded_zeros(log_p: Floats) -> tuple[Caution, ...]:
     if n_zeros := np.count_nonzero(np.isneginf(log_p)):
         millionths = np.exp(log_p[np.isfinite(log_p)]) * 1e6
         if np.allclose(millionths, np.maximum(millionths.round(), 1), rtol=0, atol=1e-6):
-            _warn(
+            message = (
                 f"The p-values have few decimals, and are 0 in {counted(n_zeros, 'row')}. A p of 0 "
                 "counts as certain, which overstates one that was only rounded to 0: export "
                 "more digits, or use the test statistic with --z or --t."
             )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, FallbackWarning, stacklevel=2)
+            return (Caution("rounded-p", message),)
+    return ()

@@ -1,127 +1,152 @@
-"""The first pass over the table: the numbers in the chosen columns, and the groups."""
+"""The first pass over a result table: the numbers in the chosen columns, and the groups."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from skfdr.cli._errors import CommandError, counted, quoted
+from skfdr.cli._errors import counted
 from skfdr.cli._progress import progress_bar
 from skfdr.cli._reading.numbers import (
     MISSING,
-    BadCellError,
     Floats,
     NumberFormat,
+    Reader,
     decimal_mark,
     is_number,
     is_text,
+    missing_spellings,
 )
 from skfdr.cli._reading.table import Block, Table
-from skfdr.cli._recognising.columns import Columns, Role
+from skfdr.cli._recognising.columns import Flags, choose_columns, named_column
+from skfdr.cli._recognising.declaration import Match, find_column
 from skfdr.cli._recognising.groups import (
     Group,
     Labels,
     identifier_column,
     plink_test_column,
     split,
-    suspected_contrast_column,
+    stacking_hints,
+    suspected_contrast_columns,
 )
+from skfdr.cli._recognising.roles import P_ROLES, Columns, Role, first_of
+from skfdr.cli._recognising.rows import TOTAL_NOTE, Facts, Rows, ends_in_total, read_column
+from skfdr.cli._recognising.tools import recognise_tool
 
-_Reader = Callable[[list[str]], Floats]
 _PROBED_ROWS = 2000
-_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
 _READERS = {
-    Role.P: NumberFormat.log_p_values,
+    **dict.fromkeys((Role.P, Role.P_DOWN, Role.P_UP), NumberFormat.log_p_values),
+    **dict.fromkeys((Role.EFFECT, Role.SIGN), NumberFormat.effects),
+    **dict.fromkeys((Role.DF, Role.STANDARD_ERROR), NumberFormat.positive_numbers),
     Role.LOG10_P: NumberFormat.log10_p_values,
-    Role.DF: NumberFormat.positive_numbers,
-    Role.STANDARD_ERROR: NumberFormat.positive_numbers,
+    Role.STUDY_SIGNS: NumberFormat.shared_signs,
 }
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """What the table says about each row. P-values are held as natural logarithms."""
+class Evidence(Rows):
+    """What a result table says about each row. P-values are held as natural logarithms."""
 
-    table: Table
     columns: Columns
     values: dict[Role, Floats]
-    lines: NDArray[np.int64]
     groups: list[Group]
-    identifier: int | None
-    decimal: str
-    notes: list[str]
-    hints: list[str]
 
 
 def read_evidence(
-    table: Table, columns: Columns, group_by: Sequence[int], missing: Sequence[str]
+    table: Table, flags: Flags, group_by: Sequence[str], missing: Sequence[str]
 ) -> Evidence:
-    """Read the chosen columns. `missing` lists further spellings of a missing value."""
+    """Choose the columns and read them. `missing` lists further spellings of a missing value."""
+    grouping = [named_column(table, name, "--group") for name in group_by]
+    match = recognise_tool(table)
+    columns = choose_columns(table, match, flags)
     positions = columns.positions
-    spellings = MISSING | {text.strip().casefold() for text in missing}
     probes = {role: table.sample.column(i)[:_PROBED_ROWS] for role, i in positions.items()}
+    spellings = missing_spellings(missing)
     readers = {role: _reader(role, probe, spellings) for role, probe in probes.items()}
     decimal = "," if "," in map(decimal_mark, probes.values()) else "."
     identifier = identifier_column(table, beside=next(iter(positions.values())))
-    labels = Labels(_distinct(*group_by, plink_test_column(table)))
-    suspect = None if labels.columns else suspected_contrast_column(table, identifier)
-    suspected = Labels(_distinct(suspect))
+    labels = Labels([*grouping, plink_test_column(table)])
+    suspected = Labels(
+        [] if labels.columns else suspected_contrast_columns(match, table, identifier)
+    )
+    status = _Status(table, match)
+
     parts: dict[Role, list[Floats]] = {role: [] for role in positions}
     line_parts = []
-    with progress_bar("Reading", table.file.n_lines - table.layout.lines_above_data) as progress:
+    with progress_bar("Reading", table.n_rows_at_most) as progress:
         for block in table.blocks():
+            untested = status.untested(block)
             for role, column in positions.items():
-                parts[role].append(_numbers(table, block, column, readers[role]))
+                parts[role].append(read_column(table, block, column, readers[role]))
+                parts[role][-1][untested] = np.nan
             for each in (labels, suspected):
                 each.add(map(block.column, each.columns))
             line_parts.append(block.lines)
             progress.update(len(block.lines))
     values = {role: np.concatenate(parts.pop(role)) for role in positions}
     lines = np.concatenate(line_parts)
+
     groups, notes = split(table, labels, len(lines))
-    if decimal == ",":
-        notes.append("decimal commas")
     if len(table.names) == 1 and (n_blank := lines[-1] - lines[0] + 1 - len(lines)):
         notes.append(f"{counted(n_blank, 'blank line')} left out (NA keeps a row's place)")
-    if block.cells[-1, 0].strip(" :").casefold() in _TOTALS:
-        notes.append("the last row is a total, and is not scored")
+    if ends_in_total(block):
+        notes.append(TOTAL_NOTE)
         for numbers in values.values():
             numbers[-1] = np.nan
-    hints = list(columns.hints)
-    if suspect is not None and 1 < len(suspected.levels) <= len(lines) / 2:
-        hints.append(
-            f"The table seems to stack {len(suspected.levels):,} contrasts, which were fitted as "
-            f"one. To fit each separately, add --group {table.label(suspect)}."
-        )
-    return Evidence(table, columns, values, lines, groups, identifier, decimal, notes, hints)
+    return Evidence(
+        table=table,
+        lines=lines,
+        identifier=identifier,
+        shown=sorted(set(positions.values())),
+        decimal=decimal,
+        notes=notes,
+        facts=[*_tool_facts(match, columns, is_chosen=flags != Flags()), *status.facts()],
+        hints=[*columns.hints, *stacking_hints(table, suspected, len(lines))],
+        columns=columns,
+        values=values,
+        groups=groups,
+    )
 
 
-def _distinct(*columns: int | None) -> list[int]:
-    return [column for column in dict.fromkeys(columns) if column is not None]
+class _Status:
+    """The column in which a tool says whether it tested a row."""
+
+    def __init__(self, table: Table, match: Match | None) -> None:
+        name, self.word = (match and match.tool.tested) or ("", "")
+        self.table, self.column, self.n_untested = table, find_column(table, name), 0
+        word = self.word.casefold()
+        self.spellings = MISSING if word in MISSING else {word}
+
+    def untested(self, block: Block) -> NDArray[np.intp]:
+        cells = [] if self.column is None else block.column(self.column)
+        rows = np.flatnonzero([cell.strip().casefold() not in self.spellings for cell in cells])
+        self.n_untested += len(rows)
+        return rows
+
+    def facts(self) -> Facts:
+        if self.column is None or not self.n_untested:
+            return []
+        rule = f"whose {self.table.label(self.column)} is not {self.word}"
+        return [("Untested", f"{counted(self.n_untested, 'row')} {rule}")]
 
 
-def _reader(role: Role, probe: list[str], missing: frozenset[str]) -> _Reader:
+def _tool_facts(match: Match | None, columns: Columns, is_chosen: bool) -> Facts:
+    if match is None:
+        return []
+    text, table = match.tool.name, match.table
+    if not is_chosen and (role := first_of(columns.positions, P_ROLES)):
+        taken = columns.positions[role]
+        if others := match.other_tests(taken):
+            text += (
+                f"; its main test, {table.label(taken)}, is taken and not {table.listed(others)}"
+            )
+    return [("Tool", text)]
+
+
+def _reader(role: Role, probe: list[str], missing: frozenset[str]) -> Reader:
     """How to read a column that starts with the cells `probe`."""
-    in_words = role is Role.EFFECT and not any(map(is_number, probe)) and any(map(is_text, probe))
+    in_words = role is Role.SIGN and not any(map(is_number, probe)) and any(map(is_text, probe))
     method = NumberFormat.directions if in_words else _READERS.get(role, NumberFormat.numbers)
     return partial(method, NumberFormat(decimal_mark(probe), missing))
-
-
-def _numbers(table: Table, block: Block, column: int, read: _Reader) -> Floats:
-    cells = block.column(column)
-    try:
-        return read(cells)
-    except BadCellError as error:
-        text = cells[error.position]
-        cell = quoted(text)
-        # Leaving out rows because of their values would filter the list, and bias the null.
-        if text.strip()[:1] in ("<", ">"):
-            remedy = "export exact values, since a bound cannot be scored"
-        elif is_number(text) and "p-value" in str(error):
-            remedy = "correct it or choose another column (-log10 p is known by the name LOG10_P)"
-        else:
-            remedy = f"correct it, or add --na={cell} to leave such rows unscored"
-        where = f"line {block.lines[error.position]}, column {table.label(column)}"
-        raise CommandError(f"{where}: {cell} {error}; {remedy}") from None

@@ -11,11 +11,13 @@ from skfdr.cli import _vocabulary as vocabulary
 from skfdr.cli._errors import CommandError
 from skfdr.cli._reading.numbers import is_text
 from skfdr.cli._reading.table import Table
+from skfdr.cli._recognising.declaration import Match, find_column
 from skfdr.cli._vocabulary import key, tag
 
 MAX_GROUPS = 10_000
 _LEAST_MEAN_SIZE = 10
 _PROBED_ROWS = 200
+_PROBED_COLUMNS = 1000
 # In PLINK's TEST column every other label is a covariate's name, or the intercept.
 _VARIANT_TEST = re.compile(
     r"(ADD|DOM|REC|HOM|HET|DOMDEV)(x.+)?|GENO|TREND|ALLELIC|(GENO|USER|FULL)_\d+DF", re.IGNORECASE
@@ -36,8 +38,8 @@ EVERY_ROW = Group("", slice(None))
 class Labels:
     """The distinct labels in some columns and each row's label, gathered block by block."""
 
-    def __init__(self, columns: Sequence[int]) -> None:
-        self.columns = columns
+    def __init__(self, columns: Sequence[int | None]) -> None:
+        self.columns = [column for column in dict.fromkeys(columns) if column is not None]
         self.levels: dict[tuple[str, ...], int] = {}
         self._codes: list[NDArray[np.int32]] = []
 
@@ -45,6 +47,10 @@ class Labels:
     def too_many(self) -> bool:
         """Whether there are too many labels for groups. Gathering stops there."""
         return len(self.levels) > MAX_GROUPS
+
+    def too_many_for(self, n_rows: int) -> bool:
+        """Whether the groups would be too many, or too small to fit."""
+        return self.too_many or len(self.levels) > max(n_rows / _LEAST_MEAN_SIZE, _LEAST_MEAN_SIZE)
 
     def add(self, columns: Iterable[list[str]]) -> None:
         """Take in the next cells of each column."""
@@ -62,11 +68,10 @@ class Labels:
 
 def plink_test_column(table: Table) -> int | None:
     """The column in which PLINK names the term that each row tests."""
-    for column, name in enumerate(table.names):
-        is_test = key(name) == "test" and "a1" in map(key, table.names)
-        if is_test and any(map(_VARIANT_TEST.fullmatch, set(table.sample.column(column)))):
-            return column
-    return None
+    column = find_column(table, "TEST")
+    if column is None or find_column(table, "A1") is None:
+        return None
+    return column if any(map(_VARIANT_TEST.fullmatch, set(table.sample.column(column)))) else None
 
 
 def split(table: Table, labels: Labels, n_rows: int) -> tuple[list[Group], list[str]]:
@@ -74,7 +79,7 @@ def split(table: Table, labels: Labels, n_rows: int) -> tuple[list[Group], list[
     if len(labels.levels) <= 1:
         return [EVERY_ROW], []
     names = " and ".join(map(table.label, labels.columns))
-    if labels.too_many or len(labels.levels) > max(n_rows / _LEAST_MEAN_SIZE, _LEAST_MEAN_SIZE):
+    if labels.too_many_for(n_rows):
         raise CommandError(
             f"grouping by {names} gives too many groups to fit, "
             f"{len(labels.levels):,} or more: give --group the column that names each contrast"
@@ -106,19 +111,47 @@ def identifier_column(table: Table, beside: int) -> int | None:
     contrast = tag(table.names[beside], (*vocabulary.P, *vocabulary.T, *vocabulary.Z)) or ""
     probes = [cells[:_PROBED_ROWS] for cells in table.sample.cells.T]
     varied = [i for i, cells in enumerate(probes) if len(set(cells)) > len(cells) / 50]
+    named = [i for i in varied if tag(table.names[i], vocabulary.IDENTIFIER) is not None]
     for stem in vocabulary.IDENTIFIER:
-        for column in varied:
+        for column in named:
             if tag(table.names[column], (stem,)) in ("", contrast):
                 return column
-    for column in varied:
+    for column in varied[:_PROBED_COLUMNS]:
         cells = probes[column]
-        is_label = sum(map(is_text, cells)) > len(cells) / 2 or not table.names[column]
+        is_label = not table.names[column] or sum(map(is_text, cells)) > len(cells) / 2
         if is_label and key(table.names[column]) not in vocabulary.CONTRAST:
             return column
     return None
 
 
-def suspected_contrast_column(table: Table, identifier: int | None) -> int | None:
+def suspected_contrast_columns(
+    match: Match | None, table: Table, identifier: int | None
+) -> list[int | None]:
+    """The columns that may tell stacked contrasts apart: the tool's own, or a guess."""
+    declared = [find_column(table, name) for name in match.tool.contrast] if match else []
+    if any(column is not None for column in declared):
+        return declared
+    return [_guessed_contrast_column(table, identifier)]
+
+
+def stacking_hints(table: Table, suspected: Labels, n_rows: int) -> list[str]:
+    """The flags that fit each contrast separately, if there are several and they would work."""
+    if not 1 < len(suspected.levels) <= n_rows / 2 or suspected.too_many_for(n_rows):
+        return []
+    flags = " ".join(
+        f"--group {table.argument(column)}"
+        for column, labels in zip(
+            suspected.columns, zip(*suspected.levels, strict=True), strict=True
+        )
+        if len(set(labels)) > 1
+    )
+    return [
+        f"The table seems to stack {len(suspected.levels):,} contrasts, which were fitted as "
+        f"one. To fit each separately, add {flags}."
+    ]
+
+
+def _guessed_contrast_column(table: Table, identifier: int | None) -> int | None:
     """A column that tells apart rows with the same identifier, or may do so further down."""
     sample = table.sample
     cases = [""] * len(sample.lines) if identifier is None else sample.column(identifier)

@@ -106,7 +106,7 @@ def _findings(evidence: Evidence, analysis: Analysis, fit: Fit) -> list[str]:
         *([_tag("h2", fit.group.name)] if fit.group.name else []),
         _tag("p", _verdict(analysis, fit), "verdict"),
         *(_tag("p", message, "warning") for message in fit.warnings),
-        _definitions(fit_facts(analysis, fit, evidence.lines)),
+        _definitions(fit_facts(analysis, fit, evidence)),
     ]
 
 

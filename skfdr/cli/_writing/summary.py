@@ -19,10 +19,11 @@ def input_facts(name: str, evidence: Evidence) -> Facts:
     """What was read, and how."""
     table = evidence.table
     notes = [counted(len(evidence.lines), "row"), *table.notes(), *evidence.notes]
-    facts = [("Input", f"{name}: {', '.join(notes)}")]
+    notes += ["decimal commas"] * (evidence.decimal == ",")
+    facts = [("Input", f"{name}: {', '.join(notes)}"), *evidence.facts]
     renamed = [
         f"{old} as {new}"
-        for old, new in zip(table.names, kept_names(table.names), strict=True)
+        for old, new in zip(table.names, kept_names(table.names, OUTPUT_COLUMNS), strict=True)
         if old != new
     ]
     if renamed:
@@ -31,15 +32,16 @@ def input_facts(name: str, evidence: Evidence) -> Facts:
     return facts
 
 
-def fit_facts(analysis: Analysis, fit: Fit, lines: NDArray[np.int64] | None = None) -> Facts:
+def fit_facts(analysis: Analysis, fit: Fit, rows: Evidence | None = None) -> Facts:
     """The source of a group's z-values, its null, its discoveries and its power."""
     if fit.model is None:
         return []
     z, fdr = analysis.z[fit.group.rows], analysis.local_fdr[fit.group.rows]
     facts = [("z-values", fit.method)]
-    if lines is not None and (unscored := lines[fit.group.rows][np.isnan(z)]).size:
+    if rows is not None and (unscored := rows.lines[fit.group.rows][np.isnan(z)]).size:
+        word = rows.table.row_word
         listed = ", ".join(map(str, unscored[:_LISTED_LINES]))
-        where = f"line {listed}" if unscored.size == 1 else f"lines {listed}"
+        where = f"{word} {listed}" if unscored.size == 1 else f"{word}s {listed}"
         more = ", ..." if unscored.size > _LISTED_LINES else ""
         facts.append(("Unscored", f"{counted(unscored.size, 'row')} with no value ({where}{more})"))
     null, settings = fit.model.null_, analysis.settings
@@ -89,8 +91,8 @@ def as_text(facts: Iterable[tuple[str, str]]) -> str:
     return "\n".join(f"{label + ':':<13}{one_line(text)}" for label, text in facts)
 
 
-def fit_text(analysis: Analysis, fit: Fit, lines: NDArray[np.int64] | None = None) -> str:
+def fit_text(analysis: Analysis, fit: Fit, rows: Evidence | None = None) -> str:
     """A group's facts and warnings, for the terminal."""
     heading = [("Group", fit.group.name)] if fit.group.name else []
     cautions = [("Warning", message) for message in fit.warnings]
-    return "\n" * len(heading) + as_text([*heading, *fit_facts(analysis, fit, lines), *cautions])
+    return "\n" * len(heading) + as_text([*heading, *fit_facts(analysis, fit, rows), *cautions])

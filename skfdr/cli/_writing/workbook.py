@@ -1,18 +1,53 @@
 """The scored table as an Excel workbook."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import IO, Any
 
+import numpy as np
+
 from skfdr._optional import require
-from skfdr.cli._reading.numbers import is_number, is_text
+from skfdr.cli._errors import CommandError
+from skfdr.cli._reading.table import Block, Table
+from skfdr.cli._writing.cells import Kind, column_kinds, exact_number
 
 MAX_SHEET_ROWS = 2**20
+MAX_SHEET_COLUMNS = 2**14
+MAX_CELL_CHARACTERS = 2**15 - 1
+_REMEDY = "end -o in .csv, .tsv or .parquet"
+
+
+def check_capacity(table: Table, n_rows: int, n_added: int) -> None:
+    """Refuse a table that Excel would cut, once it has `n_added` more columns."""
+    require("openpyxl", "cli")
+    for size, limit, what in (
+        (1 + len(table.annotations) + n_rows, MAX_SHEET_ROWS, "rows"),
+        (len(table.names) + n_added, MAX_SHEET_COLUMNS, "columns"),
+    ):
+        if size > limit:
+            raise CommandError(
+                f"a worksheet holds only {limit:,} {what}, and the output has {size:,}: {_REMEDY}"
+            )
+    header = np.array([table.names, *table.annotations], dtype=object)
+    for block in chain([Block(header, np.zeros(len(header), np.int64))], table.blocks()):
+        for position, cell in enumerate(block.cells.ravel().tolist()):
+            # Excel counts a character beyond U+FFFF twice.
+            if 2 * len(cell) > MAX_CELL_CHARACTERS < len(cell.encode("utf-16-le")) // 2:
+                row, column = divmod(position, len(table.names))
+                where = f"{table.row_word} {block.lines[row]}" if block.lines[row] else "the header"
+                raise CommandError(
+                    f"a worksheet's cell holds only {MAX_CELL_CHARACTERS:,} characters, and "
+                    f"{where} has more in column {table.label(column)}: {_REMEDY}"
+                )
 
 
 def write_workbook(
-    stream: IO[bytes], names: Sequence[str], blocks: Iterable[list[list[str]]], decimal: str
+    stream: IO[bytes],
+    table: Table,
+    header: Sequence[Sequence[str]],
+    blocks: Iterable[list[list[str]]],
+    decimal: str,
 ) -> None:
     """Write blocks of columns to one sheet. Whatever a number would alter is kept as text."""
     openpyxl = require("openpyxl", "cli")
@@ -26,21 +61,14 @@ def write_workbook(
         return cell if value else None
 
     def number(value: str) -> Any:
-        exact = _exact_number(value.replace(decimal, "."))
-        return text(value) if exact is None else exact
+        exact = exact_number(value, decimal)
+        return text(value) if exact is None or math.isinf(exact) else exact
 
-    sheet.append([text(name) for name in names])
+    writers = [text if kind is Kind.TEXT else number for kind in column_kinds(table, decimal)]
+    writers += [number] * (len(header[0]) - len(writers))
+    for names in header:
+        sheet.append([text(name) for name in names])
     for columns in blocks:
-        kinds = [text if any(map(is_text, column)) else number for column in columns]
         for row in zip(*columns, strict=True):
-            sheet.append([kind(cell) for kind, cell in zip(kinds, row, strict=True)])
+            sheet.append([write(cell) for write, cell in zip(writers, row, strict=True)])
     book.save(stream)
-
-
-def _exact_number(cell: str) -> float | None:
-    """The value, unless it is missing or would change: 007, a 16-digit code, 1e-400, inf."""
-    if not is_number(cell) or re.fullmatch(r"0\d+|\d{16,}|.*[^\d.eE+-].*", cell):
-        return None
-    value = float(cell)
-    underflows = value == 0 and re.match(r"[^eE]*[1-9]", cell)
-    return value if math.isfinite(value) and not underflows else None
