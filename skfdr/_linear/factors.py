@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..stats._arguments import Floats
-from .variances import fit_moderation
+from .variances import Trend, fit_moderation
 
 MOST_FACTORS = 40
 _ROUNDS = 4
 _MOST_EXACT_SAMPLES = 500
 _EDGE_MARGIN = 1.1
+_QUIET_POWER = 3  # with 2, rare genes' z are too wide on yeast counts, and with 6, abundant ones'
 _NOTHING = 1e-9  # of the mean eigenvalue
 
 
@@ -57,6 +58,19 @@ def fit_spectrum(
         if not count:
             break
     return spectrum
+
+
+def noise_trend(residuals: Floats, mean: Floats, variance: Floats, spectrum: Spectrum) -> Trend:
+    """Give the noise in the quietest directions, as a multiple of the genes' moderated variances.
+
+    A gene's variance is estimated as if it had its share of every factor. Rare genes are mostly
+    counting noise and have less, so the estimate is too low for them, and too high for others.
+    """
+    weights = (1 + spectrum.strengths) ** -_QUIET_POWER
+    squares = np.einsum("ij,ij->i", residuals, residuals)
+    quiet = squares - (residuals @ spectrum.directions) ** 2 @ (1 - weights)
+    ratios = np.maximum(quiet / variance, _NOTHING)
+    return Trend.through(mean, ratios / ratios.mean())
 
 
 def _above_noise(values: Floats, floors: Floats, df: int, n_genes: int) -> int:

@@ -12,9 +12,9 @@ from .blocks import Advance, Genes, block_rows, dense_rows, excerpt
 from .confounding import Confounding, fit_confounding
 from .counts import CountModel, fit_counts
 from .design import Design
-from .factors import Spectrum, fit_spectrum
+from .factors import Spectrum, fit_spectrum, noise_trend
 from .least_squares import Estimates, Regression, concatenated
-from .variances import Moderation, fit_moderation
+from .variances import Moderation, Trend, fit_moderation
 
 LEAST_GENES_FOR_FACTORS = 50
 _LEAST_TYPICAL = 200
@@ -32,6 +32,7 @@ class Scores(NamedTuple):
 @dataclass(frozen=True)
 class Factors:
     spectrum: Spectrum
+    noise: Trend
     confounding: Confounding
 
     def of_samples(self, design: Design) -> Floats:
@@ -39,12 +40,11 @@ class Factors:
         along_target = design.contrasts()[0] @ self.confounding.slopes.T
         return (self.spectrum.directions + along_target) * np.sqrt(self.spectrum.strengths)
 
-    def null_variance(self, variance: Floats, loadings: Floats) -> Floats:
+    def null_variance(self, variance: Floats, estimates: Estimates) -> Floats:
         """Rescale the genes' variances, and add the doubt about the factors' slopes."""
         doubt = self.confounding.slope_variances * self.spectrum.strengths
-        return self.confounding.null_variance * variance + np.einsum(
-            "gk,gk,k->g", loadings, loadings, doubt
-        )
+        scale = self.confounding.null_variance * self.noise(estimates.mean)
+        return scale * variance + estimates.loadings**2 @ doubt
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class Model:
     def test(self, estimates: Estimates) -> Scores:
         variance, df = self.moderation.posterior(estimates.mean, estimates.variance, estimates.df)
         if (factors := self.adjustment.factors) is not None:
-            variance = factors.null_variance(variance, estimates.loadings)
+            variance = factors.null_variance(variance, estimates)
         is_constant = ~(estimates.variance > 0) & (estimates.explained == 0)
         variance[is_constant] = np.nan
         error = np.sqrt(variance * estimates.effect_variance)
@@ -139,9 +139,8 @@ def _fit_factors(
         residuals *= np.sqrt(weights)
     # A sample that is often missing must not look like a precise one.
     residuals /= np.sqrt(np.maximum(1 - np.isnan(values).mean(axis=0), 0.1))
-    spectrum = fit_spectrum(
-        design.residuals(residuals), mean, typical, design.residual_df, n_factors
-    )
+    residuals = design.residuals(residuals)
+    spectrum = fit_spectrum(residuals, mean, typical, design.residual_df, n_factors)
     if not spectrum.strengths.size:
         return None
 
@@ -149,10 +148,11 @@ def _fit_factors(
     second = Regression(design, spectrum.directions * size).estimate(values, weights)
     moderation = fit_moderation(mean, second.variance, second.df, typical)
     variance, df = moderation.posterior(mean, second.variance, second.df)
-    noise = np.sqrt(variance / second.precision)[typical, None]
+    trend = noise_trend(residuals, mean, variance, spectrum)
+    noise = np.sqrt(variance * trend(mean) / second.precision)[typical, None]
     effects = second.effects[typical] @ design.contrasts()[1].T / noise
     loadings = second.loadings[typical] * size / noise
-    return Factors(spectrum, fit_confounding(effects, loadings, float(np.median(df)), spectrum))
+    return Factors(spectrum, trend, fit_confounding(effects, loadings, float(np.median(df)), spectrum))
 
 
 def _ties(values: Floats) -> NDArray[np.intp]:

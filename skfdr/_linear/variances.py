@@ -20,8 +20,9 @@ class Trend:
     values: Floats
 
     @classmethod
-    def through(cls, mean: Floats, values: Floats, n_bins: int) -> "Trend":
+    def through(cls, mean: Floats, values: Floats) -> "Trend":
         """Join the averages of bins that hold about as many genes each."""
+        n_bins = min(int(np.sqrt(len(mean)) / 4), _MOST_BINS)
         edges = np.unique(np.quantile(mean, np.arange(1, n_bins) / n_bins))
         bins = np.unique(np.searchsorted(edges, mean), return_inverse=True)[1]
         size = np.bincount(bins)
@@ -60,7 +61,7 @@ def fit_moderation(
             Trend(np.zeros(1), np.zeros(1)), VariancePrior.from_variances(variance, df)
         )
     logs = np.log(np.maximum(variance, 1e-5 * np.median(variance))) - log_bias(df)
-    trend = Trend.through(mean, logs, min(int(np.sqrt(len(mean)) / 4), _MOST_BINS))
+    trend = Trend.through(mean, logs)
     chosen = typical[varies] if np.count_nonzero(typical[varies]) >= 2 else slice(None)
     relative = variance / np.exp(trend(mean))
     return Moderation(trend, VariancePrior.from_variances(relative[chosen], df[chosen]))
