@@ -27,11 +27,10 @@ def dense_rows(genes: Genes, rows: Any) -> Floats:
     return np.ascontiguousarray(part.toarray() if sparse.issparse(part) else part, np.float64)
 
 
-def excerpt(genes: Genes) -> Floats:
-    """Give enough genes to learn about the samples from, spread evenly over the matrix."""
-    n_genes, n_samples = genes.shape
+def excerpt_rows(n_genes: int, n_samples: int) -> Any:
+    """Choose enough genes to learn about the samples from."""
     size = int(np.clip(_EXCERPT_VALUES // n_samples, *_EXCERPT_GENES))
     if size >= n_genes:
-        return dense_rows(genes, slice(None))
+        return slice(None)
     # A fixed stride could fall in step with the order of the rows.
-    return dense_rows(genes, np.sort(np.random.default_rng(0).choice(n_genes, size, replace=False)))
+    return np.sort(np.random.default_rng(0).choice(n_genes, size, replace=False))

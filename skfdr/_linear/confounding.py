@@ -1,16 +1,26 @@
-"""How far the hidden factors go with the target, learned from the genes that look null."""
+"""How far the hidden factors go with the target, learned from the genes that look null.
+
+The constants were tuned on the yeast and ALL studies of the real-noise trials and on simulations,
+with the Golub study kept aside.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import betaln, gammaln
 
 from ..stats._arguments import Floats
 from .factors import Spectrum
 
-_WIDTHS = np.array([1.0, 3.0, 6.0, 15.0, 40.0])  # of the null, and of the nonnull genes
-_STEPS = 20
+# The nonnull genes' errors: their sd in null units, and whether they avoid 0. Without those that
+# do, a few clear effects would be fitted by a wide component that takes null genes too.
+_WIDTHS, _AVOIDS_ZERO = np.array([(4, 0), (12, 0), (40, 0), (2.5, 1), (5, 1)]).T[:, :, None]
+_STEPS = 15
 _MOST_DF = 200.0
-_ALIGNMENT = 0.3
+
+_SLACK = 1.3  # the errors may have this multiple of the null's variance with no dense signal
+_ALIGNMENT = 0.3  # the share of a dense signal's variance that may lie along one factor
+_EVIDENT = 4.0  # a squared slope of this many error variances is confounding, not chance
 
 
 @dataclass(frozen=True)
@@ -25,32 +35,51 @@ class Confounding:
 def fit_confounding(
     effects: Floats, loadings: Floats, df: float, spectrum: Spectrum
 ) -> Confounding:
-    """Regress the genes' effects on their loadings, both in units of the genes' noise."""
-    shares = spectrum.strengths / (1 + spectrum.strengths)
+    """Regress the genes' effects on their loadings, both in units of the genes' noise.
+
+    Dense signal would widen the null and bend the slopes. So the null may differ from what the
+    residuals suggest only as much as their own quieter directions differ from each other. The rest
+    of the width is signal, and the more there is, the nearer 0 the slopes are drawn. At 0, their
+    variances give back the noise of the test with no factors.
+    """
     slopes, width = _mixture_regression(effects, loadings, min(df, _MOST_DF))
-    expected = 1 + shares @ np.mean(slopes**2, axis=1)
-    ceiling = spectrum.mean_variance(spectrum.df // 2)
-    null_variance = min(width / expected, ceiling)
-    signal = width - null_variance * expected
+    squares = np.mean(slopes**2, axis=1)
+    expected = 1 + squares @ (spectrum.strengths / (1 + spectrum.strengths))
+    limit = spectrum.mean_variance(skipped=spectrum.df // 2)
+    null_variance = float(np.clip(width / expected, 1 / limit, limit))
+
+    signal = max(width - _SLACK * null_variance * expected, 0)
     error = (_ALIGNMENT * signal + width / len(effects)) / np.mean(loadings**2, axis=0)
-    trust = 1 / (1 + error * spectrum.df)
-    return Confounding(slopes * trust[:, None], error * trust, float(null_variance))
+    # A factor that has nothing to do with the target has a slope of variance 1 / df.
+    prior = np.maximum(1 / spectrum.df, squares - _EVIDENT * error)
+    trust = prior / (prior + error)
+    return Confounding(slopes * trust[:, None], error * trust, null_variance)
 
 
 def _mixture_regression(effects: Floats, loadings: Floats, df: float) -> tuple[Floats, float]:
-    """EM for errors that are a null t or one of several wider ones. Gives the null's variance."""
-    n_contrasts = effects.shape[1]
-    weights = np.ones(len(effects))
-    mix = np.append(0.8, np.full(len(_WIDTHS) - 1, 0.2 / (len(_WIDTHS) - 1)))
-    for step in range(_STEPS):
+    """EM for errors that are a null t or one of several wider kinds. Gives the null's variance."""
+    n_genes, n_contrasts = effects.shape
+    weights, mix = np.ones(n_genes), np.append(0.8, np.full(len(_WIDTHS), 0.2 / len(_WIDTHS)))
+    width = 0.0
+    for _ in range(_STEPS):
         weighted = loadings.T * weights
-        slopes = np.linalg.lstsq(weighted @ loadings, weighted @ effects, rcond=None)[0]
-        squares = np.sum((effects - loadings @ slopes) ** 2, axis=1)
-        width = (np.mean(weights * squares) if step else np.median(squares)) / n_contrasts
-        spread = width * df * _WIDTHS[:, None] ** 2 + squares
-        logs = df * np.log(_WIDTHS[:, None]) - (df + n_contrasts) / 2 * np.log(spread)
+        slopes: Floats = np.linalg.pinv(weighted @ loadings) @ (weighted @ effects)
+        squares = np.sum((effects - loadings @ slopes) ** 2, axis=1) + 1e-12
+        width = width or float(np.median(squares)) / (n_contrasts - 0.5)
+        logs = _log_densities(squares / width, n_contrasts, df)
         belongs = mix[:, None] * np.exp(logs - logs.max(axis=0)) + 1e-300
         belongs /= belongs.sum(axis=0)
         mix = belongs.mean(axis=1)
-        weights = (df + n_contrasts) * width * np.sum(belongs / spread, axis=0)
-    return slopes.astype(float), float(width)
+        as_null = belongs[0] * (df + n_contrasts) / (df + squares / width)
+        width = float(as_null @ squares / (n_contrasts * belongs[0].sum()))
+        weights = as_null + np.sum(belongs[1:] * (1 - _AVOIDS_ZERO) / _WIDTHS**2, axis=0)
+    return slopes, width
+
+
+def _log_densities(squares: Floats, n_contrasts: int, df: float) -> Floats:
+    """Of a squared error, less a shared term: a scaled F for the null, then gamma densities."""
+    half = n_contrasts / 2
+    null = -(half + df / 2) * np.log1p(squares / df) - half * np.log(df) - betaln(half, df / 2)
+    shape, scale = half + _AVOIDS_ZERO, 2 * _WIDTHS**2
+    nonnull = _AVOIDS_ZERO * np.log(squares) - squares / scale
+    return np.vstack([null, nonnull - shape * np.log(scale) - gammaln(shape)])

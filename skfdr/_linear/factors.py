@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..stats._arguments import Floats
 from .variances import Trend, fit_moderation
 
-MOST_FACTORS = 40
+_MOST_FACTORS = 25
 _ROUNDS = 4
 _MOST_EXACT_SAMPLES = 500
 _EDGE_MARGIN = 1.1
@@ -39,7 +39,7 @@ def fit_spectrum(
     n_genes, n_samples = residuals.shape
     squares = np.einsum("ij,ij->i", residuals, residuals)
     dfs = np.full(n_genes, float(df))
-    most = min(df - 1, n_genes - 1, MOST_FACTORS) if n_factors is None else n_factors
+    most = min(df - 1, n_genes - 1, _MOST_FACTORS) if n_factors is None else n_factors
     spectrum = Spectrum(np.empty((n_samples, 0)), np.empty(0), df)
     for _ in range(_ROUNDS):
         shares = spectrum.strengths / (1 + spectrum.strengths)

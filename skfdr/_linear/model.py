@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..stats._arguments import Floats
 from ..stats._z_values import z_from_f, z_from_t
-from .blocks import Advance, Genes, block_rows, dense_rows, excerpt
+from .blocks import Advance, Genes, block_rows, dense_rows, excerpt_rows
 from .confounding import Confounding, fit_confounding
 from .counts import CountModel, fit_counts
 from .design import Design
@@ -105,7 +105,7 @@ def fit_model(
     """`n_factors=None` chooses the number. Also gives the scores of these genes."""
     adjustment = Adjustment(design)
     if counts or n_factors != 0:
-        some = excerpt(genes)
+        some = dense_rows(genes, excerpt_rows(*genes.shape))
         if counts:
             adjustment = replace(adjustment, counts=fit_counts(some, Regression(design)))
         if n_factors != 0:
