@@ -177,7 +177,7 @@ class LinearModelZ(TransformerMixin, BaseEstimator):
             warn_of_wrong_scale(matrix.genes, self.counts, stacklevel=3)
             with progress_bar(self.progress, "Genes", matrix.genes.shape[0]) as advance:
                 self._model, scores = fit_model(
-                    matrix.genes, design, self.counts, n_factors, advance
+                    matrix.genes, design, n_factors, counts=self.counts, advance=advance
                 )
             self._publish()
             if n_factors and self.n_factors_ < n_factors:

@@ -33,12 +33,13 @@ class Matrix:
 
 def read_genes(estimator: BaseEstimator, X: Any, counts: bool, reset: bool) -> Matrix:
     """Read X as genes by samples, with no copy of a dense array."""
+    least = 2 if reset else 1
     if _is_anndata(X):
-        genes = _checked(estimator, _stored_matrix(X), counts, transpose=True)
+        genes = _checked(estimator, _stored_matrix(X), counts, least, transpose=True)
         samples = sys.modules["pandas"].DataFrame(columns=X.obs_names)
         match_columns(estimator, samples, genes, reset)
         return Matrix(genes, X.var, list(X.obs_names), X.obs)
-    genes = _checked(estimator, X, counts, transpose=False)
+    genes = _checked(estimator, X, counts, least, transpose=False)
     match_columns(estimator, X, genes, reset)
     return Matrix(genes, X, column_names(X))
 
@@ -70,25 +71,27 @@ def _stored_matrix(adata: Any) -> Any:
     return adata.X.to_memory() if hasattr(adata.X, "to_memory") else adata.X
 
 
-def _checked(estimator: BaseEstimator, X: Any, counts: bool, transpose: bool) -> Genes:
+def _checked(estimator: BaseEstimator, X: Any, counts: bool, least: int, transpose: bool) -> Genes:
     genes = as_array(X)
     genes = check_array(
         genes.T if transpose else genes,
         accept_sparse="csr",
         ensure_all_finite=False,
+        ensure_min_samples=least,
+        ensure_min_features=least,
         estimator=estimator,
         input_name="X",
     )
     values = _stored_values(genes)
-    least, most = (end.reduce(values, axis=None, initial=0) for end in (np.fmin, np.fmax))
-    if np.isinf(least) or np.isinf(most):
+    lowest, highest = (end.reduce(values, axis=None, initial=0) for end in (np.fmin, np.fmax))
+    if np.isinf(lowest) or np.isinf(highest):
         raise ValueError(
             "X contains infinity, as the log of 0 gives. Use NaN for a value that was not "
             "measured, or pass raw counts with counts=True."
         )
-    if counts and least < 0:
+    if counts and lowest < 0:
         raise ValueError(
-            f"Negative values in data: counts=True needs counts, but X goes down to {least:.4g}. "
+            f"Negative values in data: counts=True needs counts, but X goes down to {lowest:.4g}. "
             "If X is already normalised or on a log scale, pass counts=False."
         )
     return genes

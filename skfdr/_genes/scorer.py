@@ -11,12 +11,14 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._estimators import LocalFDR, Summary, TailFDR
-from .._estimators.parameters import invalid, with_default
+from .._estimators.parameters import generator, invalid, is_count, is_number, with_default
 from .._input import input_names, unfitted_on_failure
 from .._linear.model import Scores
+from .._linear.resampling import interval, resampled_scores
 from ..exceptions import SkfdrWarning
 from .linear_model import LinearModelZ, matrix_tags
 from .matrix import Matrix
+from .progress import progress_bar
 from .summary import describe_list, describe_study
 
 COLUMNS = ("effect", "standard_error", "p_value", "z_value", "local_fdr", "tail_fdr")
@@ -201,6 +203,48 @@ class GeneScorer(TransformerMixin, BaseEstimator):
         """
         return self._discoveries(*self._fit(X))
 
+    def confidence_interval(
+        self, X: Any, level: float = 0.95, *, n_resamples: int = 100, random_state: Any = 0
+    ) -> tuple[Any, Any]:
+        """Give an interval for each gene's local fdr that allows for correlation between genes.
+
+        The target is dealt anew to the samples, and the whole analysis is repeated. So it takes
+        `n_resamples` times as long as `fit`, for up to 30,000 genes.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix of shape (n_genes, n_samples), or AnnData
+            The study that was fitted.
+        level : float, default=0.95
+            The confidence level.
+        n_resamples : int, default=100
+            The number of repeats.
+        random_state : int, Generator or RandomState, default=0
+            Their seed.
+
+        Returns
+        -------
+        low, high : ndarray or Series of shape (n_genes,)
+            The ends, which always enclose the estimate.
+        """
+        check_is_fitted(self)
+        if not (is_number(level) and 0 < level < 1):
+            raise invalid("level", level, "a number between 0 and 1, such as 0.95")
+        if not is_count(n_resamples, 20):
+            raise invalid("n_resamples", n_resamples, "an integer of at least 20")
+        matrix, scores = self.linear_model_._scores(X)
+        if not np.array_equal(np.sort(scores.z), np.sort(self._z), equal_nan=True):
+            raise ValueError("X must be the whole study that was fitted, with all its genes.")
+        model, fdr = self.linear_model_._model, self.estimator_.transform(scores.z)
+        curves = []
+        with progress_bar(self.progress, "Resamples", n_resamples) as advance:
+            rng = generator(random_state)
+            for other in resampled_scores(model, matrix.genes, fdr, n_resamples, rng):
+                curves.append(_fitted_quietly(self.estimator_, other.z).transform(scores.z))
+                advance(1)
+        low, high = interval(fdr, np.array(curves), level)
+        return matrix.like_input(self, low, "low"), matrix.like_input(self, high, "high")
+
     def power(self) -> Any:
         """Diagnose how well the study finds its nonnull genes, and what more samples would do.
 
@@ -264,9 +308,7 @@ class GeneScorer(TransformerMixin, BaseEstimator):
             local.set_params(tail="right")
         self.estimator_ = local.fit(z)
         tail = TailFDR(local.density, local.null, tail=local.tail, n_jobs=local.n_jobs)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", SkfdrWarning)  # the same z have just been judged
-            self._tail = tail.fit(z)
+        self._tail = _fitted_quietly(tail, z)  # the same z have just been judged
         self.diagnostics_ = local.diagnostics_
 
     @property
@@ -290,3 +332,9 @@ class GeneScorer(TransformerMixin, BaseEstimator):
         rates = self.estimator_.transform(z), self._tail.transform(z)
         table = np.column_stack([scores.effect, scores.standard_error, p, z, *rates])
         return matrix.like_input(self, table, list(COLUMNS))
+
+
+def _fitted_quietly(estimator: Any, z: np.ndarray) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SkfdrWarning)
+        return clone(estimator).fit(z)

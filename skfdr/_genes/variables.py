@@ -151,6 +151,6 @@ def _check_length(role: str, array: np.ndarray, matrix: Matrix) -> None:
     layout = "genes by samples" if matrix.obs is None else "samples by genes, as an AnnData is"
     hint = f" X must be {layout}: transpose it." if array.shape == (n_genes,) else ""
     raise ValueError(
-        f"{role} must have one value for each of the {n_samples} samples (n_features = "
-        f"{n_samples}), but has shape {array.shape}.{hint}"
+        f"{role} must have one value for each of the {n_samples} samples, but has shape "
+        f"{array.shape}.{hint}"
     )

@@ -17,6 +17,10 @@ _EXCERPT_VALUES = 2**23
 _EXCERPT_GENES = (2_000, 30_000)
 
 
+def unwatched(n_genes: int) -> None:
+    """The `Advance` of work that nobody follows."""
+
+
 def block_rows(n_genes: int, values_per_gene: int) -> Iterator[slice]:
     step = max(_BLOCK_VALUES // values_per_gene, _LEAST_BLOCK_GENES)
     return (slice(start, start + step) for start in range(0, n_genes, step))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import digamma
 
 from ..stats._arguments import Floats
+from .design import Design
 from .least_squares import Regression
 
 _LOG_2 = np.log(2)
@@ -44,8 +45,8 @@ class CountModel:
         return self.common_size / self.size_factors * np.exp(-logs)
 
 
-def fit_counts(counts: Floats, regression: Regression) -> CountModel:
-    sizes = size_factors(counts)
+def fit_counts(counts: Floats, design: Design) -> CountModel:
+    sizes, regression = _size_factors(counts, design), Regression(design)
     # One failed library must not set the depth of all.
     common = min(np.median(sizes), _MOST_STRETCH * np.quantile(sizes, 0.1))
     model = CountModel(sizes, float(common), 0.0)
@@ -60,7 +61,7 @@ def fit_counts(counts: Floats, regression: Regression) -> CountModel:
     return replace(model, dispersion=max(float(typical), _LEAST_DISPERSION))
 
 
-def size_factors(counts: Floats) -> Floats:
+def _size_factors(counts: Floats, design: Design) -> Floats:
     """Scale the samples so that most genes agree, however many reads a few others take."""
     observed = ~np.isnan(counts)
     counts = np.where(observed, counts, 0)
@@ -76,8 +77,10 @@ def size_factors(counts: Floats) -> Floats:
     if observed[counted].sum(axis=0).min() >= _LEAST_GENES:
         logs = np.where(observed[counted], np.log(counts[counted] + 0.5), np.nan)
         log_sizes = _densest(logs - np.nanmean(logs - np.log(sizes), axis=1, keepdims=True))
+        # Genes that follow the target stand out more clearly in their effects than in one sample.
+        log_sizes += design.tested @ _densest(Regression(design).estimate(logs - log_sizes).effects)
     else:
-        log_sizes = np.log(_of_sparse_counts(counts, np.outer(level, sizes) * observed) * sizes)
+        log_sizes = np.log(_capped_ratios(counts, np.outer(level, sizes) * observed) * sizes)
     return np.exp(log_sizes - log_sizes.mean())
 
 
@@ -92,13 +95,12 @@ def _densest(ratios: Floats) -> Floats:
     return center
 
 
-def _of_sparse_counts(counts: Floats, expected: Floats) -> Floats:
-    """With too few reads for ratios, add up all but the genes that vary most."""
-    seen = counts.any(axis=1)
-    counts, expected = counts[seen], expected[seen]
-    misfit = ((counts - expected) ** 2).sum(axis=1) / expected.sum(axis=1)
-    steady = misfit <= np.quantile(misfit, 0.9)
-    return (counts[steady].sum(axis=0) + 0.5) / (expected[steady].sum(axis=0) + 0.5)
+def _capped_ratios(counts: Floats, expected: Floats) -> Floats:
+    """With too few reads to compare single genes, add them up, but let no gene dominate."""
+    totals = counts.sum(axis=1)
+    cap = np.quantile(totals[totals > 0], 0.9)
+    weights = cap / np.maximum(totals, cap)
+    return (weights @ counts) / (weights @ expected)
 
 
 def _expected_log(counts: Floats, share: float) -> Floats:

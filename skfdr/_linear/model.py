@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..stats._arguments import Floats
 from ..stats._z_values import z_from_f, z_from_t
-from .blocks import Advance, Genes, block_rows, dense_rows, excerpt_rows
+from .blocks import Advance, Genes, block_rows, dense_rows, excerpt_rows, unwatched
 from .confounding import Confounding, fit_confounding
 from .counts import CountModel, fit_counts
 from .design import Design
@@ -62,7 +62,9 @@ class Adjustment:
         logs = self.counts.log2(values)
         return logs, self.counts.weights(Regression(self.design).fitted(logs))
 
-    def estimate(self, genes: Genes, advance: Advance) -> tuple[Estimates, NDArray[np.intp]]:
+    def estimate(
+        self, genes: Genes, advance: Advance = unwatched
+    ) -> tuple[Estimates, NDArray[np.intp]]:
         """Regress every gene, and count the samples that tie at its lowest value."""
         hidden = None if self.factors is None else self.factors.of_samples(self.design)
         regression = Regression(self.design, hidden)
@@ -100,19 +102,28 @@ class Model:
 
 
 def fit_model(
-    genes: Genes, design: Design, counts: bool, n_factors: int | None, advance: Advance
+    genes: Genes,
+    design: Design,
+    n_factors: int | None,
+    *,
+    counts: bool = False,
+    trend: bool = False,
+    advance: Advance = unwatched,
 ) -> tuple[Model, Scores]:
-    """`n_factors=None` chooses the number. Also gives the scores of these genes."""
+    """Also give the scores of these genes. `n_factors=None` chooses the number.
+
+    With counts or factors the variances follow a trend, whatever `trend` says.
+    """
     adjustment = Adjustment(design)
     if counts or n_factors != 0:
         some = dense_rows(genes, excerpt_rows(*genes.shape))
         if counts:
-            adjustment = replace(adjustment, counts=fit_counts(some, Regression(design)))
+            adjustment = replace(adjustment, counts=fit_counts(some, design))
         if n_factors != 0:
             factors = _fit_factors(*adjustment.prepared(some), design, n_factors)
             adjustment = replace(adjustment, factors=factors)
     estimates, ties = adjustment.estimate(genes, advance)
-    has_trend = counts or adjustment.factors is not None
+    has_trend = trend or counts or adjustment.factors is not None
     typical = _typical(ties, genes.shape[1]) if has_trend else None
     model = Model(
         adjustment, fit_moderation(estimates.mean, estimates.variance, estimates.df, typical)
@@ -152,7 +163,9 @@ def _fit_factors(
     noise = np.sqrt(variance * trend(mean) / second.precision)[typical, None]
     effects = second.effects[typical] @ design.contrasts()[1].T / noise
     loadings = second.loadings[typical] * size / noise
-    return Factors(spectrum, trend, fit_confounding(effects, loadings, float(np.median(df)), spectrum))
+    return Factors(
+        spectrum, trend, fit_confounding(effects, loadings, float(np.median(df)), spectrum)
+    )
 
 
 def _ties(values: Floats) -> NDArray[np.intp]:

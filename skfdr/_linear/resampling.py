@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..stats._arguments import Floats
 from .blocks import Genes, dense_rows, excerpt_rows
 from .least_squares import Regression
 from .model import Model, Scores, fit_model
+
+_LEAST_RATE = 1e-300
 
 
 def resampled_scores(
@@ -22,7 +25,7 @@ def resampled_scores(
     rows = excerpt_rows(*genes.shape)
     adjustment, design = model.adjustment, model.adjustment.design
     values, fdr = dense_rows(genes, rows), fdr[rows]
-    estimates = adjustment.estimate(values, _no_progress)[0]
+    estimates = adjustment.estimate(values)[0]
     tested = ~np.isnan(fdr) & (estimates.target_df == design.tested.shape[1])
     contrasts, scale = design.contrasts()
     effects = estimates.effects[tested] @ scale.T
@@ -43,8 +46,12 @@ def resampled_scores(
         study[is_real] += (left - effects[is_real]) @ contrasts.T
         study[is_real] += effects[is_real] @ other.tested.T
         study[missing] = np.nan
-        yield fit_model(study, other, False, n_factors, _no_progress)[1]
+        yield fit_model(study, other, n_factors, trend=adjustment.counts is not None)[1]
 
 
-def _no_progress(count: int) -> None:
-    pass
+def interval(fdr: Floats, resampled: Floats, level: float) -> tuple[Floats, Floats]:
+    """Span the resamples' percentiles and the normal interval of log fdr, which holds the fdr."""
+    low, high = np.quantile(resampled, [(1 - level) / 2, (1 + level) / 2], axis=0)
+    error = np.log(np.maximum(resampled, _LEAST_RATE)).std(axis=0, ddof=1)
+    factor = np.exp(np.minimum(ndtri((1 + level) / 2) * error, -np.log(_LEAST_RATE)))
+    return np.minimum(low, fdr / factor), np.minimum(np.maximum(high, fdr * factor), 1)

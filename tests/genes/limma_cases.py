@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from tests.genes.studies import counts
+
 STORED = Path(__file__).with_name("limma_values.json")
 
 _R = """
@@ -21,6 +23,19 @@ values <- cbind(fit$coefficients[, tested[1]], error, table$P.Value)
 writeLines(apply(values, 1, function(row) paste(sprintf("%.13g", row), collapse = " ")), "out.txt")
 cat(as.character(packageVersion("limma")))
 """
+
+_R_VOOM = """
+library(edgeR)
+design <- model.matrix(~ ., read.csv("samples.csv"))
+fit <- eBayes(lmFit(voom(calcNormFactors(DGEList(as.matrix(read.csv("X.csv")))), design), design))
+write(round(zscoreT(fit$t[, 2], fit$df.total), 3), "out.txt", 1)
+cat(as.character(packageVersion("limma")))
+"""
+
+
+def count_case():
+    study = counts(n=4, genes=300, depth=1.5, real=0.1, log_level=5.5)
+    return study.X, study.groups, None
 
 
 def cases():
@@ -43,17 +58,19 @@ def cases():
     }
 
 
-def run_limma(X, target, covariates):
+def run(script, X, target, covariates):
     with tempfile.TemporaryDirectory() as folder:
         pd.DataFrame(X).to_csv(Path(folder, "X.csv"), index=False)
         samples = pd.DataFrame(covariates).assign(target=target)
         samples.to_csv(Path(folder, "samples.csv"), index=False)
-        run = subprocess.run(["Rscript", "-e", _R], cwd=folder, check=True, capture_output=True)
+        done = subprocess.run(
+            ["Rscript", "-e", script], cwd=folder, check=True, capture_output=True
+        )
         values = np.loadtxt(Path(folder, "out.txt"))
-    columns = dict(zip(("effect", "standard_error", "p_value"), values.T.tolist(), strict=True))
-    return {"limma": run.stdout.decode().split()[-1], **columns}
+    return {"limma": done.stdout.decode().split()[-1], "values": values.tolist()}
 
 
 if __name__ == "__main__":
-    results = {name: run_limma(*case) for name, case in cases().items()}
+    results = {name: run(_R, *case) for name, case in cases().items()}
+    results["voom"] = run(_R_VOOM, *count_case())
     STORED.write_text(json.dumps(results) + "\n")

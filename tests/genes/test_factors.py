@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from skfdr import LinearModelZ
+from skfdr.exceptions import FallbackWarning
+from tests.genes.studies import expression, listed, wrong_and_found
+
+
+def record(n_factors, **scenario):
+    """The mean false share and power over eight studies."""
+    studies = [expression(seed, **scenario) for seed in range(8)]
+    z = [LinearModelZ(s.groups, n_factors=n_factors).fit_transform(s.X) for s in studies]
+    return np.mean([wrong_and_found(*pair) for pair in zip(z, studies, strict=True)], axis=0)
+
+
+@pytest.mark.parametrize(("n", "n_factors"), [(3, 1), (10, 3), (300, 2)])
+def test_finds_the_factors(n, n_factors):
+    study = expression(n=n, factors=n_factors, confounding=0.3)
+    model = LinearModelZ(study.groups, n_factors="auto").fit(study.X)
+    assert model.n_factors_ == n_factors
+    assert model.factors_.shape == (2 * n, n_factors)
+    unexplained = np.linalg.lstsq(model.factors_, study.factors, rcond=None)[1] / (2 * n)
+    assert unexplained.max() < 0.02
+
+
+def test_without_factors_nothing_changes():
+    X, groups, *_ = expression()
+    model = LinearModelZ(groups, n_factors="auto")
+    assert_allclose(model.fit_transform(X), LinearModelZ(groups).fit_transform(X))
+    assert model.factors_.shape == (20, 0)
+
+
+@pytest.mark.parametrize("n_factors", ["auto", 2, 6])
+def test_removing_factors_gains_power(n_factors):
+    wrong, found = record(n_factors, factors=2)
+    assert wrong < 0.08
+    assert found > 0.75 > 2 * record(0, factors=2)[1]
+
+
+def test_a_confounded_factor_is_not_signal():
+    scenario = {"factors": 1, "confounding": 0.7, "size": 6.5}
+    wrong, found = record("auto", **scenario)
+    assert wrong < 0.08
+    assert found > 0.7
+    assert record(0, **scenario)[0] > 0.5
+
+
+@pytest.mark.parametrize("alignment", [0, 0.8])
+@pytest.mark.parametrize("real", [0.4, 0.9])
+def test_dense_signal_is_kept(real, alignment):
+    scenario = {"factors": 2, "real": real, "alignment": alignment}
+    wrong, found = record("auto", **scenario)
+    assert wrong < 0.05
+    assert found > 0.97 * record(0, **scenario)[1]
+
+
+@pytest.mark.parametrize("missing", [0, 0.15])
+@pytest.mark.parametrize(
+    "target", [np.arange(24) % 2, np.arange(24.0), np.tile(list("abc"), 8)], ids=str
+)
+def test_null_z_are_standard_normal(target, missing):
+    rng = np.random.default_rng(1)
+    X, age = expression(n=12, genes=5000, factors=3, real=0).X, rng.normal(size=24)
+    X = np.where(rng.random(X.shape) < missing, np.nan, X + np.outer(rng.normal(size=5000), age))
+    z = LinearModelZ(target, age, "auto").fit_transform(X)[:, 0]
+    assert stats.kstest(z, "norm").statistic < 0.03
+    assert listed(z).sum() < 5
+
+
+def test_a_duplicated_sample_does_not_pass_for_a_noiseless_one():
+    study = expression(n=6, factors=2)
+    study.X[:, 1] = study.X[:, 0]
+    z = LinearModelZ(study.groups, n_factors="auto").fit_transform(study.X)
+    assert z[study.effect == 0].std() < 1.25
+
+
+def test_too_few_genes_for_the_factors_asked_for():
+    X, groups, *_ = expression(genes=20, factors=2)
+    with pytest.warns(FallbackWarning, match="0 of the 2 factors"):
+        LinearModelZ(groups, n_factors=2).fit(X)
