@@ -1,6 +1,6 @@
 """Efron's false discovery rate methods as scikit-learn estimators."""
 
-from ._core.power import Power
+from ._core.diagnostics.power import Power
 from ._estimators import (
     AutoNull,
     CentralMatchingNull,
@@ -11,7 +11,11 @@ from ._estimators import (
     TheoreticalNull,
     TruncatedNormalNull,
 )
+from ._findings import Finding
 from ._genes import GeneScorer, LinearModelZ
+from ._storage import codec as _codec
+from ._storage import format1 as _format1
+from ._storage import names as _names
 from ._version import __version__
 from .feature_selection import SelectLocalFDR
 from .model_selection import LocalFDRCV
@@ -20,6 +24,7 @@ from .preprocessing import TwoSampleZ, ZValues
 __all__ = [
     "AutoNull",
     "CentralMatchingNull",
+    "Finding",
     "GeneScorer",
     "LinearModelZ",
     "LocalFDR",
@@ -35,3 +40,7 @@ __all__ = [
     "ZValues",
     "__version__",
 ]
+
+_codec.publish(__name__)
+_codec.register(_names.TYPES)
+_format1.install()

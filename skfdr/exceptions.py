@@ -10,13 +10,34 @@ Turn every warning of ours into an error:
 ...     warnings.simplefilter("error", SkfdrWarning)
 """
 
+from typing import TYPE_CHECKING
 
-class FitError(ValueError):
-    """The chosen estimator cannot be fitted to these data. The message says what to try."""
+if TYPE_CHECKING:
+    from ._findings import Finding
 
 
-class SkfdrWarning(UserWarning):
-    """Base class of every warning of ours."""
+class _Reported:
+    finding: "Finding | None" = None
+
+    @property
+    def code(self) -> str | None:
+        return self.finding.code if self.finding else None
+
+    @property
+    def remedy(self) -> str | None:
+        return self.finding.remedy if self.finding else None
+
+
+class FitError(_Reported, ValueError):
+    """The chosen estimator cannot be fitted to these data. The message says what to try.
+
+    From a density, null or rate it has a :class:`~skfdr.Finding` as `finding`, and that one's
+    `code` and `remedy`. Otherwise they are None.
+    """
+
+
+class SkfdrWarning(_Reported, UserWarning):
+    """Base class of every warning of ours. It has `finding`, `code` and `remedy` as errors do."""
 
 
 class SmallSampleWarning(SkfdrWarning):

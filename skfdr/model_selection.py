@@ -1,7 +1,7 @@
 """Choosing the density's degrees of freedom and the null's interval by cross-validation."""
 
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,16 @@ from sklearn.utils import Tags
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from ._core.fitter import LEAST_CASES, Fitter
-from ._core.recipe import Recipe
+from ._core.policy.fitting import Fitter
+from ._core.policy.settings import Settings
+from ._core.policy.verdict import LEAST_CASES
 from ._core.sample import Sample
 from ._core.types import Array
 from ._estimators import LocalFDR
 from ._estimators.columns import read_columns, read_weights
 from ._estimators.distributed import is_dask
 from ._estimators.parameters import invalid, is_count, with_default
+from ._storage.codec import Stored
 from .exceptions import FallbackWarning, FitError
 
 __all__ = ["LocalFDRCV", "default_param_grid"]
@@ -45,7 +47,7 @@ def default_param_grid() -> dict[str, list[Any]]:
     return {"density__df": [5, 7, 10, 14], "null__x0": [1.0, 1.5, 2.0, 2.5, 3.0]}
 
 
-class LocalFDRCV(MetaEstimatorMixin, TransformerMixin, BaseEstimator):
+class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
     """:class:`~skfdr.LocalFDR` with its parameters chosen by shuffled cross-validation.
 
     It scores as ``GridSearchCV`` does, but sorts each fold once and fits each distinct density and
@@ -146,7 +148,7 @@ class LocalFDRCV(MetaEstimatorMixin, TransformerMixin, BaseEstimator):
             ParameterGrid(default_param_grid() if self.param_grid is None else self.param_grid)
         )
         candidates = [clone(base).set_params(**clone(params, safe=False)) for params in grid]
-        scores = self._cross_validate([each._recipe() for each in candidates], X, sample_weight)
+        scores = self._cross_validate([each._settings() for each in candidates], X, sample_weight)
         self.cv_results_ = _results(grid, scores)
         self.best_index_ = int(np.argmin(self.cv_results_["rank_test_score"]))
         self.best_params_ = grid[self.best_index_]
@@ -154,7 +156,7 @@ class LocalFDRCV(MetaEstimatorMixin, TransformerMixin, BaseEstimator):
         self.best_estimator_ = candidates[self.best_index_].fit(X, sample_weight=sample_weight)
         return self
 
-    def _cross_validate(self, recipes: list[Recipe], X: Any, sample_weight: Any) -> Array:
+    def _cross_validate(self, candidates: Sequence[Settings], X: Any, sample_weight: Any) -> Array:
         """A row for each candidate, a column for each fold."""
         if is_dask(X):
             raise ValueError(
@@ -170,9 +172,11 @@ class LocalFDRCV(MetaEstimatorMixin, TransformerMixin, BaseEstimator):
         finite = np.isfinite(values)
         n_cases = finite.sum(axis=0) if weight is None else weight @ finite
         if n_cases.min() < LEAST_CASES or (values == values[0]).all(axis=0).any():
-            return np.full((len(recipes), folds.get_n_splits()), np.nan)  # the final fit says why
+            return np.full(
+                (len(candidates), folds.get_n_splits()), np.nan
+            )  # the final fit says why
         jobs = (
-            delayed(_score_fold)(recipes, values, weight, *fold) for fold in folds.split(values)
+            delayed(_score_fold)(candidates, values, weight, *fold) for fold in folds.split(values)
         )
         scores, problems = zip(*Parallel(n_jobs=self.n_jobs, prefer="threads")(jobs), strict=True)
         failed = np.isnan(scores).any(axis=0)
@@ -180,7 +184,7 @@ class LocalFDRCV(MetaEstimatorMixin, TransformerMixin, BaseEstimator):
         if failed.all():
             raise FitError(f"No candidate could be fitted and scored in every fold. {problem}")
         if failed.any():
-            message = f"{failed.sum()} of {len(recipes)} candidates failed in a fold: left out."
+            message = f"{failed.sum()} of {len(candidates)} candidates failed in a fold: left out."
             warnings.warn(f"{message} {problem}", FallbackWarning, stacklevel=3)
         return np.transpose(scores)
 
@@ -270,10 +274,10 @@ class LocalFDRCV(MetaEstimatorMixin, TransformerMixin, BaseEstimator):
 
 
 def _score_fold(
-    recipes: list[Recipe], values: Array, weight: Array | None, train: Array, test: Array
+    candidates: Sequence[Settings], values: Array, weight: Array | None, train: Array, test: Array
 ) -> tuple[Array, str]:
     """Each candidate's score, NaN if it failed; and why one did."""
-    scores, problem = np.zeros(len(recipes)), ""
+    scores, problem = np.zeros(len(candidates)), ""
     for z in values.T:
         seen, held_out = (
             Sample.exact(z[rows], None if weight is None else weight[rows])
@@ -283,9 +287,9 @@ def _score_fold(
         if not (len(seen.finite.low) and len(held_out.low)):
             return scores * np.nan, "A fold has no finite z-value: use fewer folds."
         fitter, known = Fitter(seen), dict[Hashable, float]()
-        for index, recipe in enumerate(recipes):
+        for index, settings in enumerate(candidates):
             try:
-                terms = fitter.fit(recipe).score_terms()
+                terms = fitter.fit(settings).score_terms()
             except FitError as error:
                 scores[index], problem = np.nan, str(error)
                 continue

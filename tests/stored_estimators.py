@@ -1,13 +1,15 @@
-"""Write the pickles of the current format, once: python -m tests.stored_estimators"""
+"""Write the pickles of the current format, once: python -m tests.stored_estimators FILE"""
 
 import gzip
 import pickle
+import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
+from sklearn.pipeline import make_pipeline
 
 import skfdr
-from skfdr._estimators.state import FORMAT
 from skfdr.datasets import make_expression
 from tests.helpers import draw, quiet_fit
 
@@ -18,20 +20,32 @@ def cases():
     """An estimator and its input for every class that a fitted estimator can hold."""
     z, study = draw(0, 300, 0.1).round(2), make_expression(n_genes=250, n_arrays=8, random_state=0)
     spline = skfdr.MixtureDensity(df=6, bins=30)
+    polynomial = skfdr.MixtureDensity(df=5, basis="polynomial", bins=30)
     for estimator in (
         skfdr.MixtureDensity(),
         skfdr.AutoNull(),
+        skfdr.CentralMatchingNull(polynomial),
         skfdr.LocalFDR(),
+        skfdr.LocalFDR(polynomial, skfdr.TheoreticalNull()),
         skfdr.LocalFDR(spline, skfdr.CentralMatchingNull(split=True)),
         skfdr.TailFDR(spline, skfdr.TruncatedNormalNull(2), cdf="fitted"),
         skfdr.TailFDR(null=skfdr.TheoreticalNull(p0=1)),
         skfdr.LocalFDRCV(param_grid={"null__x0": [1.5, 2]}),
         skfdr.ZValues("t", df=9),
         skfdr.ZValues("permutation", permuted=z),
+        make_pipeline(skfdr.ZValues("t", df=9), skfdr.TruncatedNormalNull(), skfdr.LocalFDR()),
     ):
         yield quiet_fit(estimator, z), z
-    piled = np.append(z, np.full(100, -8.2))
-    yield quiet_fit(skfdr.LocalFDR(), piled), piled
+    for odd in (
+        np.append(z, np.full(100, -8.2)),
+        np.append(z - 4, z + 4),
+        np.column_stack([z, np.abs(z)]),
+    ):
+        yield quiet_fit(skfdr.LocalFDR(), odd), odd
+    for null in (None, skfdr.TheoreticalNull()):
+        yield quiet_fit(skfdr.LocalFDR(spline, null), z[:50]), z
+    yield quiet_fit(skfdr.LocalFDR(spline), z).density_, z
+    yield quiet_fit(skfdr.LocalFDR(spline), z).null_, z
     yield skfdr.LocalFDR().partial_fit(z), z
     yield (
         skfdr.TwoSampleZ(study.groups, "moderated", n_permutations=5, random_state=0).fit(study.X),
@@ -40,9 +54,32 @@ def cases():
     yield quiet_fit(skfdr.SelectLocalFDR(min_features=3), study.X.T, y=study.groups), study.X.T
 
 
+def results():
+    """What estimators return, and users may store by itself."""
+    model = quiet_fit(skfdr.LocalFDR(), np.append(draw(0, 300, 0.1), np.zeros(100)))
+    return model.power(), model.summary(), model.diagnostics_
+
+
+def readings(stored, X=None):
+    """What must not change when `stored` is opened by a later release."""
+    if isinstance(stored, skfdr.Power):
+        return {"efdr": stored.efdr, "project": stored.project(2), "cdf": stored.cdf(0.2)}
+    if isinstance(stored, skfdr.Summary):
+        return {"text": str(stored)}
+    if isinstance(stored, tuple):
+        return {"text": str([(found.category.__name__, found.message) for found in stored])}
+    values = {"transform": stored.transform(X)}
+    if hasattr(stored, "n_cases_"):
+        values.update(score=stored.score(X), n_cases=stored.n_cases_)
+    if hasattr(stored, "null_"):
+        values.update(covariance=stored.null_.covariance_, cutoffs=stored.cutoffs_)
+        values.update(interval=stored.confidence_interval(X[:3], n_resamples=20))
+    return values
+
+
 if __name__ == "__main__":
-    stored = [
-        (pickle.dumps(estimator, protocol=4), X, estimator.transform(X)) for estimator, X in cases()
-    ]
-    with (FOLDER / f"format{FORMAT}.pickle.gz").open("xb") as file:  # never over a released one
-        file.write(gzip.compress(pickle.dumps(stored, protocol=4)))
+    warnings.simplefilter("ignore", skfdr.exceptions.SkfdrWarning)
+    everything = [*cases(), *((result, None) for result in results())]
+    records = [(pickle.dumps(each, protocol=4), X, readings(each, X)) for each, X in everything]
+    with Path(sys.argv[1]).open("xb") as file:  # never over a released one
+        file.write(gzip.compress(pickle.dumps(records, protocol=4)))

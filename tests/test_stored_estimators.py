@@ -1,30 +1,88 @@
 """What was pickled in any format so far opens and gives the same values."""
 
 import gzip
+import io
 import pickle
+import pickletools
+import subprocess
+import sys
+from dataclasses import dataclass
 
+import joblib
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 
+import skfdr
 from skfdr import LocalFDR
-from skfdr._estimators import state
-from tests.stored_estimators import FOLDER
+from skfdr._storage import codec
+from skfdr.compat import locfdr
+from tests.stored_estimators import FOLDER, cases, readings, results
+
+pytestmark = pytest.mark.filterwarnings("ignore::skfdr.exceptions.SkfdrWarning")
 
 
-@pytest.mark.parametrize("number", range(1, state.FORMAT + 1))
-def test_stored_estimators_still_work(number):
-    stored = pickle.loads(gzip.decompress((FOLDER / f"format{number}.pickle.gz").read_bytes()))
+def records(name):
+    return pickle.loads(gzip.decompress((FOLDER / name).read_bytes()))
+
+
+def private_names(pickled):
+    strings = {arg for _, arg, _ in pickletools.genops(pickled) if isinstance(arg, str)}
+    return {text for text in strings if text.startswith("skfdr") and "._" in text}
+
+
+@pytest.mark.parametrize("name", [path.name for path in sorted(FOLDER.glob("format*.pickle.gz"))])
+def test_stored_objects_give_the_same_values(name):
+    stored = records(name)
     assert len(stored) >= 13
     for pickled, X, expected in stored:
-        estimator = pickle.loads(pickled)
-        assert_allclose(estimator.transform(X), expected, rtol=1e-6)
-        if hasattr(estimator, "summary"):
-            assert "Discoveries" in str(estimator.summary())
+        # By way of today's format, to which a user may save it again.
+        loaded = pickle.loads(pickle.dumps(joblib.load(io.BytesIO(pickled))))
+        values = readings(loaded, X)
+        expected = expected if isinstance(expected, dict) else {"transform": expected}
+        assert values.pop("text", None) == expected.pop("text", None)
+        for key, value in expected.items():
+            assert_allclose(values[key], value, rtol=1e-6, atol=1e-12, err_msg=f"{key}: {loaded}")
+        if hasattr(loaded, "summary"):
+            assert "Discoveries" in str(loaded.summary())
+
+
+def test_format_1_opens_before_skfdr_is_imported():
+    pickled = records("format1-more.pickle.gz")[-3][0]
+    assert "skfdr._core.power" in private_names(pickled)
+    code = "import pickle, sys; print(type(pickle.load(sys.stdin.buffer)))"
+    run = subprocess.run(
+        [sys.executable, "-c", code], input=pickled, capture_output=True, cwd=FOLDER.parents[1]
+    )
+    assert run.stdout.strip() == b"<class 'skfdr.Power'>", run.stderr
+
+
+def test_a_stored_stream_goes_on(z):
+    pickled, X, _ = records("format1-more.pickle.gz")[3]
+    resumed, fresh = pickle.loads(pickled), LocalFDR().partial_fit(X)
+    assert_array_equal(resumed.partial_fit(z).transform(z), fresh.partial_fit(z).transform(z))
+
+
+def test_new_pickles_name_no_private_module_and_lose_nothing(z):
+    for stored, X in [*cases(), *((result, None) for result in results())]:
+        pickled = pickle.dumps(stored)
+        assert not private_names(pickled)
+        assert_equal(readings(pickle.loads(pickled), X), readings(stored, X))
+    classes = [getattr(skfdr, name) for name in skfdr.__all__]
+    assert not private_names(pickle.dumps([*classes, locfdr(z, plot=0)]))
 
 
 def test_a_newer_format_is_refused(z, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(state, "FORMAT", state.FORMAT + 1)
+        patch.setattr(codec, "FORMAT", codec.FORMAT + 1)
         pickled = pickle.dumps(LocalFDR().fit(z))
     with pytest.raises(ValueError, match="newer skfdr"):
         pickle.loads(pickled)
+
+
+def test_a_private_dataclass_needs_a_lasting_name():
+    @dataclass
+    class Unnamed:
+        __module__ = "skfdr._core.types"
+
+    with pytest.raises(TypeError, match="Unnamed cannot be stored"):
+        codec.encode(Unnamed(), {})

@@ -1,5 +1,6 @@
 """The mathematics, for one column, with no scikit-learn in it.
 
-Equation numbers are those of B. Efron, "Size, power and false discovery rates", Annals of
-Statistics 35(4), 2007.
+Data flow through the folders in this order, and each imports only from those before it: `sample`,
+`density`, `null`, `rate`, `policy`, `diagnostics`. Equation numbers are those of B. Efron, "Size,
+power and false discovery rates", Annals of Statistics 35(4), 2007.
 """

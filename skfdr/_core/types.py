@@ -1,21 +1,11 @@
 """Small types that the whole core shares."""
 
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from typing import Any
 
 from numpy.typing import NDArray
 
-from ..exceptions import SkfdrWarning
-
 Array = NDArray[Any]
-
-
-@dataclass(frozen=True)
-class Notice:
-    """Something that a fit noticed. The estimators warn with it and keep it in `diagnostics_`."""
-
-    category: type[SkfdrWarning]
-    message: str
 
 
 class Cached:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,27 +11,30 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 
 from .._core import blocks
-from .._core.fit import Fit
-from .._core.recipe import Recipe
-from .._core.types import Array, Notice
+from .._core.policy.models import Model
+from .._core.policy.settings import Settings
+from .._core.types import Array
+from .._findings import Finding
 from .._frames import indexed_like
+from .._storage.codec import Stored
 from . import distributed
 from .columns import Columns, read_columns, threads_for
 from .parameters import invalid, is_count
-from .state import State
+from .state import FittedState
 
 Self = TypeVar("Self", bound="ColumnEstimator")
-CaseFunction = Callable[[Fit, Array], Array]
+M = TypeVar("M", bound=Model)
+CaseFunction = Callable[[M, Array], Array]
 Elementwise = Callable[[Array], Array]
 
 
-class ColumnEstimator(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+class ColumnEstimator(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator, Generic[M]):
     """A row is a case, and each column is a study of its own."""
 
     n_jobs: int | None
-    _transform_cases: CaseFunction
+    _transform_cases: CaseFunction[Any]
 
-    def _recipe(self) -> Recipe:
+    def _settings(self) -> Settings:
         """Check the parameters, and say what to fit."""
         raise NotImplementedError
 
@@ -136,9 +139,16 @@ class ColumnEstimator(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return self._stacked(lambda fit: fit.sample.n)
 
     @property
-    def diagnostics_(self) -> tuple[Notice, ...] | list[tuple[Notice, ...]]:
-        """What the fit noticed and warned of. Each has a `category` and a `message`."""
-        return self._listed(lambda fit: fit.notices)
+    def diagnostics_(self) -> tuple[Finding, ...] | list[tuple[Finding, ...]]:
+        """What the fit noticed and warned of. Each is a :class:`Finding`."""
+        return self._listed(lambda fit: fit.findings)
+
+    def __dir__(self) -> list[str]:
+        # Notebooks read every attribute that is listed, which must not start a deferred fit.
+        if not (self.__sklearn_is_fitted__() and self._state.is_pending):
+            return list(super().__dir__())
+        names = object.__dir__(self)
+        return [name for name in names if not isinstance(getattr(type(self), name, None), property)]
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_state")
@@ -150,21 +160,21 @@ class ColumnEstimator(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return tags
 
     @property
-    def _fitted(self) -> State:
+    def _fitted(self) -> FittedState:
         if not self.__sklearn_is_fitted__():
             raise NotFittedError(f"This {type(self).__name__} is not fitted yet. Call fit first.")
         return self._state
 
-    def _read_state(self, X: Any, weight: Any, streaming: bool) -> State:
-        recipe, earlier = self._recipe(), getattr(self, "_state", None)
+    def _read_state(self, X: Any, weight: Any, streaming: bool) -> FittedState:
+        settings, earlier = self._settings(), getattr(self, "_state", None)
         if self.n_jobs is not None and not (is_count(self.n_jobs, -(2**31)) and self.n_jobs):
             raise invalid("n_jobs", self.n_jobs, "None or an integer other than 0")
         columns = read_columns(self, X, reset=earlier is None)
-        exact = recipe.needs_exact_sample and not streaming
+        exact = settings.needs_exact_sample and not streaming
         samples = columns.samples(weight, exact, threads_for(self.n_jobs))
         if earlier is not None:
             samples = distributed.merge(earlier.samples, samples)
-        return State(recipe, samples, self._labels(), columns.one_dimensional, self.n_jobs)
+        return FittedState(settings, samples, self._labels(), columns.one_dimensional, self.n_jobs)
 
     def _labels(self) -> list[str]:
         return [
@@ -172,15 +182,15 @@ class ColumnEstimator(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             for name in getattr(self, "feature_names_in_", range(self.n_features_in_))
         ]
 
-    def _listed(self, value: Callable[[Fit], Any]) -> Any:
+    def _listed(self, value: Callable[[M], Any]) -> Any:
         values = [value(fit) for fit in self._fitted.fits]
         return values[0] if self._fitted.one_dimensional else values
 
-    def _stacked(self, value: Callable[[Fit], Any]) -> Any:
+    def _stacked(self, value: Callable[[M], Any]) -> Any:
         values = self._listed(value)
         return values if self._fitted.one_dimensional else np.array(values)
 
-    def _map(self, function: CaseFunction, X: Any, dtype: type | None = None) -> Any:
+    def _map(self, function: CaseFunction[M], X: Any, dtype: type | None = None) -> Any:
         """Apply an elementwise function of each column's fit, and return the input's shape."""
         return self._map_each([partial(function, fit) for fit in self._fitted.fits], X, dtype)
 
@@ -200,7 +210,7 @@ class ColumnEstimator(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             return result
         return indexed_like(self, X, result[:, 0], getattr(X, "name", None))
 
-    def _by_column(self, function: CaseFunction, X: Any) -> tuple[list[Array], Columns]:
+    def _by_column(self, function: CaseFunction[M], X: Any) -> tuple[list[Array], Columns]:
         """Apply a function that must see each column whole."""
         fits = self._fitted.fits
         columns = read_columns(self, X, reset=False)

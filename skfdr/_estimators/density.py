@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.fit import Fit
-from .._core.lindsey import AUTO_BINS, Lindsey
-from .._core.recipe import DensityRecipe, Recipe
+from .._core.density.bases import BASES
+from .._core.density.lindsey import AUTO_BINS, Lindsey
+from .._core.policy.models import DensityModel
+from .._core.policy.settings import DensitySettings
 from .._core.types import Array
 from .base import ColumnEstimator
 from .parameters import choice, generator, invalid, is_auto, is_count, rising
 
 
-class MixtureDensity(ColumnEstimator):
+class MixtureDensity(ColumnEstimator[DensityModel]):
     """The density f of all the z-values, null and nonnull. `transform` gives f(z).
 
     With every parameter at its default this is our own mixture of normals. Setting any selects
@@ -60,8 +61,8 @@ class MixtureDensity(ColumnEstimator):
         self.bins = bins
         self.n_jobs = n_jobs
 
-    def _recipe(self) -> Recipe:
-        basis = choice("basis", self.basis, ("spline", "polynomial"))
+    def _settings(self) -> DensitySettings:
+        basis = choice("basis", self.basis, tuple(BASES))
         if not (is_auto(self.df) or is_count(self.df, 2)):
             raise invalid("df", self.df, '"auto" or an integer of at least 2')
         df = None if is_auto(self.df) else int(self.df)
@@ -79,10 +80,10 @@ class MixtureDensity(ColumnEstimator):
             )
         if df is not None and df >= n_bins:
             raise invalid("df", df, f"less than the number of bins, {n_bins}")
-        return Recipe(density=DensityRecipe(df, basis, bins))
+        return DensitySettings(df, basis, bins)
 
     @staticmethod
-    def _transform_cases(fit: Fit, z: Array) -> Array:
+    def _transform_cases(fit: DensityModel, z: Array) -> Array:
         return np.exp(fit.log_density(z))
 
     def score_samples(self, X: ArrayLike) -> Any:
@@ -98,7 +99,7 @@ class MixtureDensity(ColumnEstimator):
         ndarray of the shape of X
             Finite for every finite z.
         """
-        return self._map(Fit.log_density, X)
+        return self._map(DensityModel.log_density, X)
 
     def cdf(self, X: ArrayLike) -> Any:
         """Return F(z), the integral of f up to z.
@@ -163,12 +164,12 @@ class MixtureDensity(ColumnEstimator):
         return self._listed(lambda fit: fit.histogram.expected)
 
 
-def _cdf(fit: Fit, z: Array) -> Array:
+def _cdf(fit: DensityModel, z: Array) -> Array:
     return np.exp(np.minimum(fit.density.log_tail(z, right=False) - fit.density.log_total, 0))
 
 
-def density_recipe(density: Any) -> DensityRecipe | None:
+def density_settings(density: Any) -> DensitySettings | None:
     """Of a `density` parameter."""
     if density is not None and not isinstance(density, MixtureDensity):
         raise invalid("density", density, "a MixtureDensity or None")
-    return None if density is None else density._recipe().density
+    return None if density is None else density._settings()

@@ -1,17 +1,16 @@
 """The local false discovery rate."""
 
-import warnings
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core import effects
-from .._core.fit import Fit
-from .._core.power import Power, power
-from .._core.recipe import Recipe
-from ..exceptions import NoSignalWarning
+from .._core.diagnostics import effects
+from .._core.diagnostics.power import Power, power
+from .._core.policy.models import RateModel
+from .._core.policy.settings import LocalRate, RateSettings
+from .._findings import finding
 from .base import Elementwise
 from .density import MixtureDensity
 from .nulls import BaseNull
@@ -28,8 +27,9 @@ class LocalFDR(BaseRate):
     ----------
     density : MixtureDensity, default=None
         The density f of all the cases. None is ``MixtureDensity()``.
-    null : null estimator, default=None
-        The null f0 and its proportion p0. None is :class:`AutoNull`.
+    null : null estimator or str, default=None
+        The null f0 and its proportion p0. None is :class:`AutoNull`. The names "auto",
+        "theoretical", "central-matching" and "truncated-normal" stand for the four nulls.
     threshold : float, default=0.2
         The fdr at or below which `predict` reports a discovery. (2.14)
     n_jobs : int, default=None
@@ -58,7 +58,7 @@ class LocalFDR(BaseRate):
     def __init__(
         self,
         density: MixtureDensity | None = None,
-        null: BaseNull | None = None,
+        null: BaseNull | str | None = None,
         threshold: float = 0.2,
         n_jobs: int | None = None,
         tail: str = "two-sided",
@@ -69,8 +69,8 @@ class LocalFDR(BaseRate):
         self.n_jobs = n_jobs
         self.tail = tail
 
-    def _recipe(self) -> Recipe:
-        return self._rate_recipe("local")
+    def _settings(self) -> RateSettings:
+        return self._rate_settings(LocalRate)
 
     def power(self) -> Power | list[Power]:
         """Diagnose how well the study finds its nonnull cases (section 3).
@@ -85,7 +85,8 @@ class LocalFDR(BaseRate):
         NoSignalWarning
             If no nonnull cases are estimated. The diagnostics are then NaN.
         """
-        return self._listed(lambda fit: _power_or_warning(fit, "power is undefined"))
+        powers = self._powers()
+        return powers[0] if self._fitted.one_dimensional else powers
 
     def bayes_factor(self, X: ArrayLike, log: bool = False) -> Any:
         """Return f1(z) / f0(z), the evidence that a case is nonnull. (2.15)
@@ -104,12 +105,13 @@ class LocalFDR(BaseRate):
             cases are estimated.
         """
 
-        def factor_of(fit: Fit) -> Elementwise:
-            found = _power_or_warning(fit, "Bayes factors are undefined")
+        def factor_of(fit: RateModel, found: Power) -> Elementwise:
             p1 = found.nonnull_counts.sum() / fit.sample.n if found.has_signal else np.nan
             return partial(_bayes_factor, log, fit, p1)
 
-        return self._map_each([factor_of(fit) for fit in self._fitted.fits], X, np.float64)
+        return self._map_each(
+            list(map(factor_of, self._fitted.fits, self._powers())), X, np.float64
+        )
 
     def posterior_mean(self, X: ArrayLike) -> Any:
         """Return each case's expected true mean by Tweedie's formula, free of the winner's curse.
@@ -142,16 +144,13 @@ class LocalFDR(BaseRate):
         """
         return self._map(effects.lehmann_alpha, X)
 
-
-def _power_or_warning(fit: Fit, consequence: str) -> Power:
-    result = power(fit)
-    if not result.has_signal:
-        message = f"The data show no nonnull cases beyond noise, so {consequence} (NaN)."
-        warnings.warn(message, NoSignalWarning, stacklevel=6)
-    return result
+    def _powers(self) -> list[Power]:
+        powers, no_signal = list(map(power, self._fitted.fits)), finding("no-signal", "more-data")
+        self._fitted.warn([() if each.has_signal else (no_signal,) for each in powers])
+        return powers
 
 
-def _bayes_factor(log: bool, fit: Fit, p1: float, z: Any) -> Any:
+def _bayes_factor(log: bool, fit: RateModel, p1: float, z: Any) -> Any:
     log_factor = effects.log_bayes_factor(fit, z, p1)
     with np.errstate(over="ignore"):
         return log_factor if log else np.exp(log_factor)

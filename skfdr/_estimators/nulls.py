@@ -6,21 +6,30 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.fit import Fit
-from .._core.recipe import NullRecipe, Recipe
-from .._core.truncated import TruncatedFit
+from .._core.null.truncated import TruncatedFit
+from .._core.policy.models import NullModel
+from .._core.policy.settings import (
+    AssumeNormal,
+    CentralMatching,
+    NullSettings,
+    Theoretical,
+    TruncatedNormal,
+)
 from .._core.types import Array
 from . import parameters
 from .base import ColumnEstimator
-from .density import MixtureDensity, density_recipe
+from .density import MixtureDensity, density_settings
 from .parameters import invalid, is_auto, is_number, rising
 
 
-class BaseNull(ColumnEstimator):
+class BaseNull(ColumnEstimator[NullModel]):
     """What every null offers."""
 
+    def _settings(self) -> NullSettings:
+        raise NotImplementedError
+
     @staticmethod
-    def _transform_cases(fit: Fit, z: Array) -> Array:
+    def _transform_cases(fit: NullModel, z: Array) -> Array:
         return fit.null.standardize(z)
 
     def p_values(self, X: ArrayLike, tail: str = "two-sided") -> Any:
@@ -63,7 +72,7 @@ class BaseNull(ColumnEstimator):
     @property
     def covariance_(self) -> Any:
         """The covariance of (p0, delta, sigma), in that order. (5.24), (5.26)"""
-        return self._stacked(Fit.null_covariance)
+        return self._stacked(NullModel.null_covariance)
 
     def _standard_error(self, index: int) -> Any:
         return self._stacked(lambda fit: float(np.sqrt(fit.null_covariance()[index, index])))
@@ -84,7 +93,7 @@ class BaseNull(ColumnEstimator):
         return self._standard_error(2)
 
 
-def _p_values(tail: str, fit: Fit, z: Array) -> Array:
+def _p_values(tail: str, fit: NullModel, z: Array) -> Array:
     return np.exp(fit.null.log_p_value(fit.null.extremity(z, tail), tail))
 
 
@@ -111,8 +120,8 @@ class AutoNull(BaseNull):
     def __init__(self, n_jobs: int | None = None) -> None:
         self.n_jobs = n_jobs
 
-    def _recipe(self) -> Recipe:
-        return Recipe(null=NullRecipe())
+    def _settings(self) -> NullSettings:
+        return AssumeNormal()
 
 
 class TheoreticalNull(BaseNull):
@@ -137,12 +146,10 @@ class TheoreticalNull(BaseNull):
         self.p0 = p0
         self.n_jobs = n_jobs
 
-    def _recipe(self) -> Recipe:
+    def _settings(self) -> NullSettings:
         if not (is_auto(self.p0) or (is_number(self.p0) and 0 < float(self.p0) <= 1)):
             raise invalid("p0", self.p0, '"auto" or a number above 0 and at most 1')
-        return Recipe(
-            null=NullRecipe("theoretical", p0=None if is_auto(self.p0) else float(self.p0))
-        )
+        return Theoretical(None if is_auto(self.p0) else float(self.p0))
 
 
 class CentralMatchingNull(BaseNull):
@@ -200,18 +207,14 @@ class CentralMatchingNull(BaseNull):
             **parameters.with_default(self, params, "density", MixtureDensity)
         )
 
-    def _recipe(self) -> Recipe:
+    def _settings(self) -> NullSettings:
         levels = rising(self.central).tolist()
         if len(levels) != 2 or levels[0] < 0 or levels[1] > 1:
             raise invalid("central", self.central, "a rising pair of levels from 0 to 1")
         if not isinstance(self.split, bool | np.bool_):
             raise invalid("split", self.split, "True or False")
-        density = density_recipe(self.density)
-        return Recipe(
-            null=NullRecipe(
-                "central", levels=tuple(levels), split=bool(self.split), density=density
-            )
-        )
+        density = density_settings(self.density)
+        return CentralMatching(tuple(levels), bool(self.split), density)
 
     @property
     def sigma_left_(self) -> Any:
@@ -251,13 +254,13 @@ class TruncatedNormalNull(BaseNull):
         self.x0 = x0
         self.n_jobs = n_jobs
 
-    def _recipe(self) -> Recipe:
+    def _settings(self) -> NullSettings:
         if is_auto(self.x0):
-            return Recipe(null=NullRecipe("truncated"))
+            return TruncatedNormal()
         interval = rising((-self.x0, self.x0) if is_number(self.x0) else self.x0).tolist()
         if len(interval) != 2:
             raise invalid("x0", self.x0, '"auto", a positive number or a finite rising pair')
-        return Recipe(null=NullRecipe("truncated", interval=tuple(interval)))
+        return TruncatedNormal(tuple(interval))
 
     @property
     def interval_(self) -> Any:
@@ -271,14 +274,35 @@ class TruncatedNormalNull(BaseNull):
         )
 
 
+NULLS: dict[str, type[BaseNull]] = {
+    "auto": AutoNull,
+    "theoretical": TheoreticalNull,
+    "central-matching": CentralMatchingNull,
+    "truncated-normal": TruncatedNormalNull,
+}
+
+
+def null_estimator(null: Any) -> BaseNull:
+    """Of a `null` parameter: an estimator, the name of one, or None for the default."""
+    if isinstance(null, BaseNull):
+        return null
+    if null is None or (isinstance(null, str) and null in NULLS):
+        return NULLS[null or "auto"]()
+    names = ", ".join(map(repr, NULLS))
+    raise invalid("null", null, f"None, a null such as TheoreticalNull(), or one of {names}")
+
+
 def with_default_null(estimator: Any, params: dict[str, Any]) -> dict[str, Any]:
-    """Create the null that has the parameters being set, where there is none yet."""
+    """Create the null that has the parameters being set, where there is none yet or only a name."""
     names = {name.split("__")[1] for name in params if name.startswith("null__")}
-    if not names or params.get("null", estimator.null) is not None:
+    if not names:
         return params
-    for null in (AutoNull(), TruncatedNormalNull(), TheoreticalNull(), CentralMatchingNull()):
-        if names <= set(null.get_params()):
-            return {**params, "null": null}
+    given = params.get("null", estimator.null)
+    if not (given is None or is_auto(given)):
+        return {**params, "null": null_estimator(given)}
+    for null in NULLS.values():
+        if names <= set(null().get_params()):
+            return {**params, "null": null()}
     raise ValueError(
         f"No null has all the parameters {sorted(names)}: x0 is TruncatedNormalNull's, p0 is "
         "TheoreticalNull's, and density, central and split are CentralMatchingNull's."

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from copy import deepcopy
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -9,39 +10,36 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
 
-from .._core import accuracy
-from .._core.fit import Fit
-from .._core.recipe import DensityRecipe, NullRecipe, Recipe
-from .._core.resampling import bootstrap
+from .._core.diagnostics import standard_errors
+from .._core.diagnostics.resampling import bootstrap
+from .._core.policy.models import RateModel
+from .._core.policy.settings import DensitySettings, RateSettings
 from .._core.types import Array
 from . import parameters
 from .base import CaseFunction, ColumnEstimator
-from .density import MixtureDensity, density_recipe
-from .nulls import AutoNull, BaseNull, with_default_null
-from .state import State
+from .density import MixtureDensity, density_settings
+from .nulls import BaseNull, null_estimator, with_default_null
+from .state import FittedState
 from .summary import Summary, describe
 
 Self = TypeVar("Self", bound="BaseRate")
 
 
-class BaseRate(ColumnEstimator):
+class BaseRate(ColumnEstimator[RateModel]):
     """A rate from a null and a density, with a threshold and standard errors."""
 
     density: MixtureDensity | None
-    null: BaseNull | None
+    null: BaseNull | str | None
     threshold: float
     tail: str
 
-    _transform_cases = staticmethod(Fit.rate)
+    _transform_cases = staticmethod(RateModel.rate)
 
-    def _rate_recipe(self, rate: str) -> Recipe:
-        if self.null is not None and not isinstance(self.null, BaseNull):
-            raise parameters.invalid("null", self.null, "None or a null, such as TheoreticalNull()")
+    def _rate_settings(self, rate: type[RateSettings]) -> RateSettings:
+        null = null_estimator(self.null)._settings()
         parameters.probability("threshold", self.threshold)
-        null = NullRecipe() if self.null is None else self.null._recipe().null
-        return Recipe(
-            density_recipe(self.density) or DensityRecipe(), null, rate, parameters.tail(self.tail)
-        )
+        density = density_settings(self.density) or DensitySettings()
+        return rate(density, null, parameters.tail(self.tail))
 
     @property
     def _threshold(self) -> float:
@@ -69,12 +67,14 @@ class BaseRate(ColumnEstimator):
     @property
     def density_(self) -> MixtureDensity:
         """The fitted :class:`MixtureDensity`."""
-        return self._fitted_part(0)
+        fits = [fit.density_alone() for fit in self._fitted.fits]
+        return self._fitted_part(self._parts[0] or MixtureDensity(), fits)
 
     @property
     def null_(self) -> BaseNull:
         """The fitted null: an :class:`AutoNull` unless another was given."""
-        return self._fitted_part(1)
+        fits = [fit.null_alone() for fit in self._fitted.fits]
+        return self._fitted_part(null_estimator(self._parts[1]), fits)
 
     @property
     def cutoffs_(self) -> Any:
@@ -148,7 +148,7 @@ class BaseRate(ColumnEstimator):
         """
         of_counts, resample = _matrix(count_covariance), _resampler(n_resamples, random_state)
         errors, columns = self._by_column(
-            lambda fit, z: accuracy.log_standard_error(fit, z, of_counts, resample), X
+            lambda fit, z: standard_errors.log_standard_error(fit, z, of_counts, resample), X
         )
         return self._shaped(np.column_stack(errors), columns, X)
 
@@ -177,7 +177,7 @@ class BaseRate(ColumnEstimator):
             raise parameters.invalid("level", level, "a number between 0 and 1, such as 0.95")
         resample = _resampler(n_resamples, random_state)
         ends, columns = self._by_column(
-            lambda fit, z: accuracy.confidence_interval(fit, z, level, resample), X
+            lambda fit, z: standard_errors.confidence_interval(fit, z, level, resample), X
         )
         low, high = (self._shaped(end, columns, X) for end in np.transpose(ends, (2, 1, 0)))
         return low, high
@@ -195,7 +195,7 @@ class BaseRate(ColumnEstimator):
         ndarray of shape (n_cases, n_bins)
             A column for each of ``density_.bin_centers_``. For 2-D input, a list of such arrays.
         """
-        return self._matrices(accuracy.influence, X)
+        return self._matrices(standard_errors.influence, X)
 
     def variance_spectrum(self, X: ArrayLike) -> Any:
         """Return each bin's share of the variance of the log of the rate. (5.22)
@@ -211,7 +211,7 @@ class BaseRate(ColumnEstimator):
             Squared influence times fitted count. For 2-D input, a list of such arrays.
         """
         return self._matrices(
-            lambda fit, z: accuracy.influence(fit, z) ** 2 * fit.histogram.expected, X
+            lambda fit, z: standard_errors.influence(fit, z) ** 2 * fit.histogram.expected, X
         )
 
     def log_covariance(self, X: ArrayLike, count_covariance: ArrayLike | None = None) -> Any:
@@ -229,7 +229,9 @@ class BaseRate(ColumnEstimator):
         ndarray of shape (n_cases, n_cases)
             For 2-D input, a list of such arrays.
         """
-        return self._matrices(partial(accuracy.covariance, of_counts=_matrix(count_covariance)), X)
+        return self._matrices(
+            partial(standard_errors.covariance, of_counts=_matrix(count_covariance)), X
+        )
 
     def summary(self) -> Summary:
         """Describe the fit: the null, the discoveries, the power, and what it noticed.
@@ -251,28 +253,26 @@ class BaseRate(ColumnEstimator):
             )
         )
 
-    def _read_state(self, X: Any, weight: Any, streaming: bool) -> State:
+    def _read_state(self, X: Any, weight: Any, streaming: bool) -> FittedState:
         state = super()._read_state(X, weight, streaming)
         # Copies, so that a later set_params does not change what density_ and null_ say they are.
         self._parts = deepcopy((self.density, self.null))
         return state
 
-    def _fitted_part(self, index: int) -> Any:
-        state = self._fitted
-        given = self._parts[index]
-        part = (MixtureDensity, AutoNull)[index]() if given is None else clone(given)
+    def _fitted_part(self, given: ColumnEstimator, fits: list[Any]) -> Any:
+        part = clone(given)
         part.__dict__.update(
             {k: v for k, v in vars(self).items() if k in ("n_features_in_", "feature_names_in_")}
         )
-        part._state = state.part(part._recipe())
+        part._state = replace(self._fitted, settings=part._settings(), _fits=fits)
         return part
 
-    def _matrices(self, function: CaseFunction, X: Any) -> Any:
+    def _matrices(self, function: CaseFunction[RateModel], X: Any) -> Any:
         matrices, columns = self._by_column(function, X)
         return matrices[0] if columns.one_dimensional else matrices
 
 
-def _is_discovery(threshold: float, fit: Fit, z: Array) -> Array:
+def _is_discovery(threshold: float, fit: RateModel, z: Array) -> Array:
     return fit.rate(z) <= threshold
 
 
@@ -280,7 +280,7 @@ def _matrix(values: ArrayLike | None) -> Array | None:
     return None if values is None else np.asarray(values, dtype=float)
 
 
-def _resampler(n_resamples: int, random_state: Any) -> Callable[[Fit], list[Fit]]:
+def _resampler(n_resamples: int, random_state: Any) -> Callable[[RateModel], list[RateModel]]:
     if not parameters.is_count(n_resamples, 20):
         raise parameters.invalid("n_resamples", n_resamples, "an integer of at least 20")
     return lambda fit: bootstrap(fit, n_resamples, parameters.generator(random_state))

@@ -6,18 +6,28 @@ from html import escape
 
 import numpy as np
 
-from .._core.estimation import is_stand_in
-from .._core.fit import Fit
-from .._core.lindsey import Lindsey
-from .._core.power import power
+from .._core.density.lindsey import Lindsey
+from .._core.diagnostics.power import power
+from .._core.policy import settings
+from .._core.policy.models import RateModel
 from .._core.sample import EXACT
-from .._core.truncated import TruncatedFit
+from .._storage.codec import Stored
 
 Section = tuple[str, tuple[tuple[str, str], ...]]
 
+_NULL_METHODS: dict[type, str] = {
+    settings.AssumeNormal: "empirical, fitted with the nonnull cases",
+    settings.Theoretical: "theoretical, N(0, 1)",
+    settings.AllTheoretical: "theoretical, N(0, 1)",
+    settings.CentralMatching: "empirical, by central matching",
+    settings.TruncatedNormal: (
+        "empirical, by maximum likelihood on [{0.interval[0]:.3g}, {0.interval[1]:.3g}]"
+    ),
+}
+
 
 @dataclass(frozen=True, repr=False)
-class Summary:
+class Summary(Stored):
     """A description of a fit, as `summary()` returns it: text in a terminal, a table in a notebook.
 
     Attributes
@@ -61,7 +71,7 @@ class Summary:
         )
 
 
-def describe(title: str, fit: Fit, threshold: float) -> Section:
+def describe(title: str, fit: RateModel, threshold: float) -> Section:
     rows = [
         ("Cases", f"{fit.sample.n:,.0f}"),
         ("Density", _density(fit)),
@@ -69,49 +79,39 @@ def describe(title: str, fit: Fit, threshold: float) -> Section:
         ("", _null_values(fit)),
         ("Discoveries", _discoveries(fit, threshold)),
     ]
-    if fit.recipe.rate == "local":
+    if fit.settings.is_local:
         rows.append(("Power", _power(fit, threshold)))
-    rows += [
-        ("Warning", f"{notice.message} ({notice.category.__name__})") for notice in fit.notices
-    ]
+    rows += [("Warning", f"{found.message} ({found.category.__name__})") for found in fit.findings]
     return title, tuple(rows)
 
 
-def _density(fit: Fit) -> str:
+def _density(fit: RateModel) -> str:
     if not isinstance(fit.density, Lindsey):
         return "mixture of the null and fixed normals"
     return (
-        f"{fit.density.basis.kind} with {fit.density.basis.df} df on {len(fit.density.counts)} bins"
+        f"{fit.density.basis.name} with {fit.density.basis.df} df on {len(fit.density.counts)} bins"
     )
 
 
-def _null_method(fit: Fit) -> str:
-    assert fit.recipe.null is not None
-    kind = fit.recipe.null.kind
-    if kind == "theoretical":
-        return "theoretical, N(0, 1)"
-    if is_stand_in(fit.null_fit):
+def _null_method(fit: RateModel) -> str:
+    if fit.stands_in:
         return "a conservative stand-in, not an estimate"
-    if isinstance(fit.null_fit, TruncatedFit):
-        return "empirical, by maximum likelihood on [{:.3g}, {:.3g}]".format(*fit.null_fit.interval)
-    return (
-        "empirical, by central matching"
-        if kind == "central"
-        else "empirical, fitted with the nonnull cases"
-    )
+    return _NULL_METHODS[type(fit.settings.null)].format(fit.null_fit)
 
 
-def _null_values(fit: Fit) -> str:
+def _null_values(fit: RateModel) -> str:
     null, (p0_se, delta_se, sigma_se) = fit.null, np.sqrt(np.diag(fit.null_covariance()))
     values = [
         ("delta", null.delta, delta_se),
         ("sigma", null.sigma, sigma_se),
-        ("p0", null.p0, p0_se),
+        ("p0", null.p0_uncapped, p0_se),
     ]
     text = ", ".join(
         f"{name} {round(value, 3) + 0:.3f}" + (f" (se {se:.3f})" if se > 0 else "")
         for name, value, se in values
     )
+    if null.p0_uncapped > 1:
+        text += ", capped at 1"
     if null.sigma_left != null.sigma_right:
         text += (
             f"; sigma is {null.sigma_left:.3f} on the left and {null.sigma_right:.3f} on the right"
@@ -119,8 +119,8 @@ def _null_values(fit: Fit) -> str:
     return text
 
 
-def _discoveries(fit: Fit, threshold: float) -> str:
-    counts, rate = fit.discoveries(threshold), "fdr" if fit.recipe.rate == "local" else "Fdr"
+def _discoveries(fit: RateModel, threshold: float) -> str:
+    counts, rate = fit.discoveries(threshold), "fdr" if fit.settings.is_local else "Fdr"
     sides = zip(counts, ("<=", ">="), fit.cutoffs(threshold), strict=True)
     where = ", ".join(
         f"{count:,.0f} with z {sign} {cutoff:.2f}" for count, sign, cutoff in sides if count
@@ -131,10 +131,16 @@ def _discoveries(fit: Fit, threshold: float) -> str:
     )
 
 
-def _power(fit: Fit, threshold: float) -> str:
+def _power(fit: RateModel, threshold: float) -> str:
     result = power(fit)
     if not result.has_signal:
         return "undefined: the data show no nonnull cases beyond noise"
+    if fit.null.p0_uncapped > 1:
+        return (
+            "unreliable: with p0 capped, the nonnull cases cannot be counted. The "
+            f"{result.nonnull_counts.sum():,.0f} cases in excess of the null have Efdr "
+            f"{result.efdr:.2f}"
+        )
     return (
         f"Efdr {result.efdr:.2f}; the list holds {result.cdf(threshold):.0%} of an estimated "
         f"{result.nonnull_counts.sum():,.0f} nonnull cases"

@@ -1,10 +1,12 @@
 """The tail-area false discovery rate."""
 
-from .._core.recipe import Recipe
+from .._core.policy.settings import EmpiricalTailRate, FittedTailRate, RateSettings
 from .density import MixtureDensity
 from .nulls import BaseNull
 from .parameters import choice
 from .rate import BaseRate
+
+_RATES = {"empirical": EmpiricalTailRate, "fitted": FittedTailRate}
 
 
 class TailFDR(BaseRate):
@@ -14,8 +16,9 @@ class TailFDR(BaseRate):
     ----------
     density : MixtureDensity, default=None
         The density of all the cases. None is ``MixtureDensity()``.
-    null : null estimator, default=None
-        None is :class:`AutoNull`.
+    null : null estimator or str, default=None
+        The null f0 and its proportion p0. None is :class:`AutoNull`. The names "auto",
+        "theoretical", "central-matching" and "truncated-normal" stand for the four nulls.
     tail : {"two-sided", "left", "right"}, default="two-sided"
         Where discoveries lie. "two-sided" pools the cases that are as far from the null's centre
         on either side. Use "right" for unsigned statistics.
@@ -42,7 +45,7 @@ class TailFDR(BaseRate):
     def __init__(
         self,
         density: MixtureDensity | None = None,
-        null: BaseNull | None = None,
+        null: BaseNull | str | None = None,
         tail: str = "two-sided",
         cdf: str = "empirical",
         threshold: float = 0.1,
@@ -55,5 +58,5 @@ class TailFDR(BaseRate):
         self.threshold = threshold
         self.n_jobs = n_jobs
 
-    def _recipe(self) -> Recipe:
-        return self._rate_recipe(choice("cdf", self.cdf, ("empirical", "fitted")))
+    def _settings(self) -> RateSettings:
+        return self._rate_settings(_RATES[choice("cdf", self.cdf, tuple(_RATES))])

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.lindsey import Lindsey, fit_counts
+from .._core.density.bases import BASES
+from .._core.density.lindsey import Lindsey, fit_counts
+from .._core.policy.screening import suspect_input
 from .._core.sample import Sample
-from .._core.screening import suspect_input
 from .._core.types import Array
+from .._findings import as_warning, finding
 from .._input import as_floats
 from ..exceptions import FallbackWarning, FitError, MisfitWarning
 from . import _curves, _nulls
@@ -184,11 +186,9 @@ def _fit_density(
     capped = counts.copy()
     if len(trim) == 1 and trim[0] > 0:
         capped[[0, -1]] = np.minimum(counts[[0, -1]], 1)
-    remedy = "Trim far outliers, as with pct=0.001, or use skfdr.LocalFDR()."
-    density = fit_counts(edges, capped, kind, int(df), remedy=remedy)
+    density = fit_counts(edges, capped, BASES[kind], int(df), remedy="trim-outliers")
     if not density.is_sound:
-        message = f"The density fit has no finite solution, as many bins are empty. {remedy}"
-        warnings.warn(message, MisfitWarning, stacklevel=3)
+        warnings.warn(as_warning(finding("density-unbounded", "trim-outliers")), stacklevel=3)
     statistic, freedom = density.misfit()
     if statistic > 1.5 * freedom:
         message = (

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._core.central import fit_central
-from .._core.influence import null_gradient
-from .._core.lindsey import Lindsey
-from .._core.normal import Null
+from .._core.density.lindsey import Lindsey
+from .._core.diagnostics.influence import null_gradient
+from .._core.null.central import CentralFit, HeightMatch, NormalMatch, SplitMatch
+from .._core.null.normal import Null
+from .._core.null.truncated import fit_truncated
 from .._core.sample import Sample
-from .._core.truncated import fit_truncated
 from .._core.types import Array
 
 
@@ -34,7 +34,7 @@ class BinnedNull:
 
 
 def theoretical(sample: Sample, density: Lindsey, levels: tuple[float, float]) -> BinnedNull:
-    central = fit_central(sample, density, levels, "theoretical").x
+    central = HeightMatch.between(sample, density, levels).x
     inside = np.isin(density.centers, central)
     null = Null.normal(0, 1)
     p0 = density.expected[inside].sum() / _scaled(null, density)[inside].sum()
@@ -59,7 +59,11 @@ def central_matching(
 ) -> BinnedNull:
     x = density.centers
     peak = float(x[np.argmax(density.expected)])
-    fit = fit_central(sample, density, levels, "split" if split else "normal", peak)
+    fit: CentralFit = (
+        replace(SplitMatch.between(sample, density, levels), peak=peak)
+        if split
+        else NormalMatch.between(sample, density, levels)
+    )
     null = fit.null
     p0 = null.p0_uncapped * np.exp(null.log_pdf(x)).sum() * (x[1] - x[0])
     return _binned(replace(null, p0_uncapped=float(p0)), fit.influence(x), density)

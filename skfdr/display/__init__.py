@@ -1,5 +1,6 @@
 """Pictures of a fitted :class:`~skfdr.LocalFDR`. They need the ``plot`` extra."""
 
+from .._storage.codec import publish as _publish
 from ._influence import InfluenceDisplay
 from ._null import CentralMatchDisplay, HistogramDisplay, NullQQDisplay
 from ._power import PowerDisplay, ProjectionDisplay
@@ -15,3 +16,5 @@ __all__ = [
     "ProjectionDisplay",
     "TangentSecantDisplay",
 ]
+
+_publish(__name__)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.fit import Fit
+from .._core.policy.models import RateModel
 from .._core.types import Array
 from .._estimators import LocalFDR
 from .._optional import require
@@ -99,7 +99,7 @@ class Display:
         return require("matplotlib.pyplot", "plot").subplots(layout="constrained")[1]
 
     @classmethod
-    def _from_fit(cls: type[Self], fit: Fit, threshold: float) -> Self:
+    def _from_fit(cls: type[Self], fit: RateModel, threshold: float) -> Self:
         raise NotImplementedError
 
     def _draw(self, ax: Any) -> None:
@@ -117,7 +117,7 @@ def _local_fdr(estimator: Any) -> LocalFDR:
     return estimator
 
 
-def _column_fit(model: LocalFDR, column: int | str | None) -> Fit:
+def _column_fit(model: LocalFDR, column: int | str | None) -> RateModel:
     fits = model._fitted.fits
     if column is None and len(fits) == 1:
         return fits[0]
@@ -129,7 +129,7 @@ def _column_fit(model: LocalFDR, column: int | str | None) -> Fit:
     raise ValueError(f"column must be one of {names or list(range(len(fits)))}, not {column!r}.")
 
 
-def view(fit: Fit) -> Array:
+def view(fit: RateModel) -> Array:
     """The ends of the z axis: the data within 8 null sds, so that outliers leave it readable."""
     u = fit.null.standardize(fit.sample.points)
     near = u[np.abs(u) < 8]
@@ -149,11 +149,11 @@ def z_label(beyond: tuple[float, float]) -> str:
     return f"z  (not shown: {', '.join(sides)})" if sides else "z"
 
 
-def cases_beyond(fit: Fit, ends: Array) -> tuple[float, float]:
+def cases_beyond(fit: RateModel, ends: Array) -> tuple[float, float]:
     return float(fit.sample.rank(ends[0])), fit.sample.n - float(fit.sample.rank(ends[-1], "right"))
 
 
-def default_z(fit: Fit, threshold: float) -> float:
+def default_z(fit: RateModel, threshold: float) -> float:
     """Where decisions are made: the cutoff on the side with more discoveries."""
     left, right = fit.discoveries(threshold)
     cutoff = fit.cutoffs(threshold)[int(right >= left)]

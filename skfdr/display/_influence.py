@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._core import accuracy
-from .._core.fit import Fit
+from .._core.diagnostics import standard_errors
+from .._core.policy.models import RateModel
 from .._core.types import Array
 from .._optional import require
 from ._base import BLUE, Display, default_z, view
@@ -43,9 +43,14 @@ class InfluenceDisplay(Display):
     limits: Array
 
     @classmethod
-    def _from_fit(cls, fit: Fit, threshold: float, z: float | None = None) -> "InfluenceDisplay":
+    def _from_fit(
+        cls, fit: RateModel, threshold: float, z: float | None = None
+    ) -> "InfluenceDisplay":
         z = default_z(fit, threshold) if z is None else z
-        influence, histogram = accuracy.influence(fit, np.array([z], dtype=float))[0], fit.histogram
+        influence, histogram = (
+            standard_errors.influence(fit, np.array([z], dtype=float))[0],
+            fit.histogram,
+        )
         return cls(histogram.x, influence, influence**2 * histogram.expected, z, view(fit))
 
     def _new_axes(self) -> Any:

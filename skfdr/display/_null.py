@@ -6,9 +6,10 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.special import ndtri
 
-from .._core.density import equal_edges
-from .._core.fit import Fit
-from .._core.normal import Null
+from .._core.diagnostics.power import null_share_of
+from .._core.null.normal import Null
+from .._core.policy.models import RateModel
+from .._core.sample.histogram import equal_edges
 from .._core.types import Array
 from ._base import BLUE, GREY, ORANGE, VERMILION, Display, cases_beyond, view, z_label
 
@@ -17,7 +18,7 @@ def _null_label(null: Null) -> str:
     return f"null: {null.p0:.2f} N({round(null.delta, 2) + 0:.2f}, {null.sigma:.2f}²)"
 
 
-def _curves(fit: Fit, ends: Array) -> tuple[Array, Array, Array, Array, Array]:
+def _curves(fit: RateModel, ends: Array) -> tuple[Array, Array, Array, Array, Array]:
     """Bin edges and counts; and on a fine grid, the counts that f and p0 f0 expect of a bin."""
     edges = equal_edges(fit.sample, ends[0], ends[1], int(np.clip(2 * fit.sample.n**0.4, 20, 100)))
     z, size = np.linspace(ends[0], ends[1], 400), fit.sample.n * (edges[1] - edges[0])
@@ -64,10 +65,10 @@ class HistogramDisplay(Display):
     beyond: tuple[float, float]
 
     @classmethod
-    def _from_fit(cls, fit: Fit, threshold: float) -> "HistogramDisplay":
+    def _from_fit(cls, fit: RateModel, threshold: float) -> "HistogramDisplay":
         edges, counts, z, mixture, null = _curves(fit, view(fit))
         x = (edges[1:] + edges[:-1]) / 2
-        nonnull = (1 - fit.curve.rate(x)) * np.interp(x, z, mixture)
+        nonnull = (1 - null_share_of(fit.null, fit.curve.rate(x))) * np.interp(x, z, mixture)
         label, beyond = _null_label(fit.null), cases_beyond(fit, edges)
         return cls(
             edges,
@@ -128,7 +129,7 @@ class CentralMatchDisplay(Display):
     beyond: tuple[float, float]
 
     @classmethod
-    def _from_fit(cls, fit: Fit, threshold: float) -> "CentralMatchDisplay":
+    def _from_fit(cls, fit: RateModel, threshold: float) -> "CentralMatchDisplay":
         edges, counts, z, mixture, null = _curves(fit, view(fit))
         return cls(
             (edges[1:] + edges[:-1]) / 2,
@@ -182,7 +183,7 @@ class NullQQDisplay(Display):
     _has_z_axis: ClassVar[bool] = False
 
     @classmethod
-    def _from_fit(cls, fit: Fit, threshold: float) -> "NullQQDisplay":
+    def _from_fit(cls, fit: RateModel, threshold: float) -> "NullQQDisplay":
         sample, null = fit.sample, fit.null
         outer = np.unique(np.geomspace(1, max(sample.n / 2, 1), 300).round()) - 0.5
         ranks = np.concatenate([outer, sample.n - outer[::-1]]).clip(0.01 * min(sample.n, 1))

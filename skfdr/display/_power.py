@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._core.fit import Fit
-from .._core.power import power
+from .._core.diagnostics.power import power
+from .._core.policy.models import RateModel
 from .._core.types import Array
 from ._base import BLUE, VERMILION, Display
 
@@ -52,7 +52,7 @@ class PowerDisplay(Display):
     _has_z_axis: ClassVar[bool] = False
 
     @classmethod
-    def _from_fit(cls, fit: Fit, threshold: float) -> "PowerDisplay":
+    def _from_fit(cls, fit: RateModel, threshold: float) -> "PowerDisplay":
         result, t = power(fit), np.union1d(np.linspace(0, 1, 501), threshold)
         return cls(t, np.asarray(result.cdf(t)), result.efdr, threshold)
 
@@ -104,7 +104,7 @@ class ProjectionDisplay(Display):
 
     @classmethod
     def _from_fit(
-        cls, fit: Fit, threshold: float, multiples: ArrayLike | None = None
+        cls, fit: RateModel, threshold: float, multiples: ArrayLike | None = None
     ) -> "ProjectionDisplay":
         result, c = power(fit), np.linspace(1, 4, 31) if multiples is None else np.ravel(multiples)
         return cls(c, np.asarray(result.project(c)), np.asarray(result.project(c, "moments")))

@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._core import accuracy
-from .._core.fit import Fit
-from .._core.resampling import bootstrap
-from .._core.tail import FittedTail
+from .._core.diagnostics import standard_errors
+from .._core.diagnostics.resampling import bootstrap
+from .._core.policy.models import RateModel
+from .._core.rate.tail import FittedTail
 from .._core.types import Array
 from ._base import BLUE, VERMILION, Display, cases_beyond, default_z, view, z_label
 
@@ -49,16 +49,18 @@ class FDRDisplay(Display):
     beyond: tuple[float, float]
 
     @classmethod
-    def _from_fit(cls, fit: Fit, threshold: float, level: float | None = 0.95) -> "FDRDisplay":
+    def _from_fit(
+        cls, fit: RateModel, threshold: float, level: float | None = 0.95
+    ) -> "FDRDisplay":
         lower, upper = view(fit)
         z, band = np.linspace(lower, upper, 400), None
         if level is not None:
             if not 0 < level < 1:
                 raise ValueError(f"level must be between 0 and 1, or None, not {level!r}.")
-            band = accuracy.confidence_interval(
+            band = standard_errors.confidence_interval(
                 fit, z, level, lambda f: bootstrap(f, 200, np.random.default_rng(0))
             )
-        tails = ("left", "right") if fit.recipe.tail == "two-sided" else (fit.recipe.tail,)
+        tails = ("left", "right") if fit.tail == "two-sided" else (fit.tail,)
         tail_fdr = np.min(
             [FittedTail(fit.null, tail, fit.density).rate(z) for tail in tails], axis=0
         )
@@ -122,7 +124,7 @@ class TangentSecantDisplay(Display):
 
     @classmethod
     def _from_fit(
-        cls, fit: Fit, threshold: float, z: float | None = None
+        cls, fit: RateModel, threshold: float, z: float | None = None
     ) -> "TangentSecantDisplay":
         z = default_z(fit, threshold) if z is None else z
         null, right = fit.null, z >= fit.null.delta

@@ -1,28 +1,48 @@
 """Imports point against the flow of data only."""
 
 import ast
-import re
+from importlib.util import resolve_name
 from pathlib import Path
 
 import skfdr
 
 PACKAGE = Path(skfdr.__file__).parent
+ORDER = ["types", "blocks", "sample", "density", "null", "rate", "policy", "diagnostics"]
 
 
 def imports(path):
+    """The full name of everything that a file imports."""
+    package = ".".join(path.relative_to(PACKAGE.parent).parts[:-1])
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
-            module = "." * node.level + (f"{node.module}." if node.module else "")
-            yield from (module + alias.name for alias in node.names)
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def test_each_step_of_the_core_imports_only_from_earlier_ones():
+    found = set()
+    for path in (PACKAGE / "_core").rglob("*.py"):
+        step = path.relative_to(PACKAGE / "_core").parts[0].removesuffix(".py")
+        found.add(step)
+        for name in imports(path):
+            if name.startswith("skfdr._core."):
+                assert name.split(".")[2] in ORDER[: ORDER.index(step) + 1], f"{path}: {name}"
+    assert found == {"__init__", *ORDER}
 
 
 def test_the_core_knows_nothing_of_what_is_above_it():
-    names = {name for path in (PACKAGE / "_core").glob("*.py") for name in imports(path)}
+    names = {name for path in (PACKAGE / "_core").rglob("*.py") for name in imports(path)}
     assert "numpy" in names
-    outside = {name for name in names if re.match(r"sklearn|skfdr|\.\.\w", name)}
-    assert {name.rpartition(".")[0] for name in outside} == {"..exceptions"}
+    outside = {
+        n for n in names if n.startswith(("sklearn", "skfdr", "warnings")) and "_core" not in n
+    }
+    assert {name.rpartition(".")[0] for name in outside} == {
+        "skfdr.exceptions",
+        "skfdr._findings",
+        "skfdr._storage.codec",
+    }
 
 
 def test_nothing_private_comes_from_scikit_learn():

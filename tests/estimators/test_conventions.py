@@ -176,7 +176,7 @@ def test_empty_input(estimator):
         {"null__p0": 1.5},
         {"null__central": (0.7, 0.2)},
         {"null__split": "yes"},
-        {"null": "theoretical"},
+        {"null": "theory"},
         {"density": 7},
         {"threshold": 20},
         {"tail": "both"},
@@ -203,3 +203,37 @@ def test_summary_escapes_names(frame):
     html = LocalFDR().fit(frame.rename(columns={"a": "<i>"})).summary()._repr_html_()
     assert "&lt;i&gt;" in html
     assert "<i>" not in html
+
+
+@pytest.mark.parametrize(
+    ("name", "null"),
+    [
+        ("auto", AutoNull),
+        ("theoretical", TheoreticalNull),
+        ("central-matching", CentralMatchingNull),
+        ("truncated-normal", TruncatedNormalNull),
+    ],
+)
+@pytest.mark.parametrize("rate", [LocalFDR, TailFDR])
+def test_a_null_may_be_named(rate, name, null, z):
+    model = clone(rate(null=name)).fit(z)
+    assert (model.null, type(model.null_)) == (name, null)
+    assert_array_equal(model.transform(z), rate(null=null()).fit_transform(z))
+
+
+def test_a_named_null_takes_nested_parameters():
+    for name in ("truncated-normal", "auto"):
+        assert LocalFDR(null=name).set_params(null__x0=2).null.x0 == 2
+    assert LocalFDR().set_params(null="theoretical", null__p0=1).null.p0 == 1
+    with pytest.raises(ValueError, match="x0"):
+        LocalFDR(null="theoretical").set_params(null__x0=2)
+
+
+@pytest.mark.parametrize("estimator", PLAIN, ids=str)
+def test_showing_a_stream_does_not_fit_it(estimator, z):
+    model = clone(estimator).partial_fit([1.0, 1.0])
+    assert type(model).__name__ in model._repr_html_()
+    assert "text/html" in model._repr_mimebundle_()
+    assert "transform" in dir(model)
+    assert model.partial_fit(z).n_cases_ == len(z) + 2
+    assert "n_cases_" in dir(model)

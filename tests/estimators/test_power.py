@@ -102,3 +102,16 @@ def test_posterior_mean_rises_with_z_whatever_the_density():
     means = model.posterior_mean(z)
     assert (np.diff(means) > -1e-9).all()
     assert z[0] < means[0] < 0
+
+
+@pytest.mark.parametrize("density", [None, MixtureDensity(df=7)])
+def test_the_peak_over_a_capped_null_is_not_signal(density):
+    rng = np.random.default_rng(0)
+    z = np.append(rng.normal(0, 0.75, 8000), rng.normal(4.5, 1, 100))
+    model = quiet_fit(LocalFDR(density, "theoretical"), z)
+    assert model.null_.p0_uncapped_ > 1.2
+    assert model.power().nonnull_counts.sum() == pytest.approx(100, rel=0.5)
+    text = " ".join(str(model.summary()).split())
+    assert "p0 1.000" not in text
+    assert "capped at 1" in text
+    assert "cannot be counted" in text

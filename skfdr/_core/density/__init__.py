@@ -1,0 +1,1 @@
+"""The density f of all the cases, (2.5)."""

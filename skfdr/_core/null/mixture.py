@@ -1,0 +1,92 @@
+"""A mixture of a null and normals no narrower than it, as a density."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr, logsumexp
+
+from ..sample import Sample
+from ..sample.histogram import Histogram, equal_edges
+from ..types import Array
+from .normal import LOG_ROOT_2PI, Null
+
+# A trace of a wide Cauchy keeps one wild held-out z from deciding a score.
+GUARD_WEIGHT, GUARD_SCALE = 1e-9, 100.0
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Means and sds are in the units of `null`, which is the first component.
+
+    Every sd is at least 1, so log(f / f0) is convex and the fdr has a single peak.
+    """
+
+    null: Null
+    means: Array
+    sds: Array
+    weights: Array
+
+    support = (-np.inf, np.inf)
+    log_total = 0.0
+    is_smooth = True
+
+    @property
+    def heights(self) -> Array:
+        """Each component's density at the null's centre, as a multiple of the null's."""
+        return np.exp(-0.5 * (self.means / self.sds) ** 2) / self.sds
+
+    @property
+    def p0(self) -> float:
+        """f / f0 at the null's centre: the zero assumption counts every case there as null."""
+        # The guard's weight more than covers its own height, so the fdr at the centre is exactly 1.
+        return min(float(self.weights @ self.heights) + GUARD_WEIGHT, 1.0)
+
+    def _distances(self, u: Array) -> Array:
+        return (u[:, None] - self.means) / self.sds
+
+    def log_pdf(self, z: Array) -> Array:
+        u = self.null.standardize(z)
+        with np.errstate(divide="ignore"):
+            kernels = np.exp(-0.5 * self._distances(np.clip(u, -1e4, 1e4)) ** 2)
+            normals = np.log(kernels @ (self.weights / self.sds)) - LOG_ROOT_2PI
+        guard = math.log(GUARD_WEIGHT * GUARD_SCALE / math.pi) - 2 * np.log(
+            np.hypot(u, GUARD_SCALE)
+        )
+        with np.errstate(invalid="ignore"):
+            return np.logaddexp(normals, guard) - math.log(self.null.sigma)
+
+    def log_tail(self, z: Array, right: bool) -> Array:
+        u, sign = self.null.standardize(z), -1 if right else 1
+        with np.errstate(divide="ignore", invalid="ignore"):
+            normals = logsumexp(log_ndtr(sign * self._distances(u)), b=self.weights, axis=1)
+            return np.logaddexp(
+                normals, np.log(GUARD_WEIGHT / np.pi * np.arctan2(GUARD_SCALE, -sign * u))
+            )
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array:
+        part = rng.choice(len(self.weights), size, p=self.weights / self.weights.sum())
+        return self.null.unstandardize(rng.normal(self.means[part], self.sds[part]))
+
+    def histogram(self, sample: Sample) -> Histogram:
+        """Equal bins within 8 sds of the null, then widening ones as far as the data go."""
+        lower, upper = self.null.unstandardize(np.array([-8.0, 8.0]))
+        near = equal_edges(sample, lower, upper, 128)
+        offsets = 8 * self.null.sigma * (1.15 ** np.arange(19) - 1)
+        left, right = near[0] - offsets, near[-1] + offsets
+        finite = sample.finite
+        edges = np.concatenate(
+            [
+                left[1:][left[:-1] > finite.low[0]][::-1],
+                near,
+                right[1:][right[:-1] < finite.high[-1]],
+            ]
+        )
+        below, above = (np.exp(self.log_tail(edges[1:-1], right)) for right in (False, True))
+        x = (edges[1:] + edges[:-1]) / 2
+        mass = np.where(
+            x < self.null.delta,
+            np.diff(below, prepend=0, append=1),
+            -np.diff(above, prepend=1, append=0),
+        )
+        return Histogram(x, edges, sample.counts(edges), sample.n * mass)

@@ -1,0 +1,32 @@
+"""Nulls whose shape is not estimated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..types import Array
+from .normal import Null
+
+
+@dataclass(frozen=True)
+class GivenNull:
+    """A shape that is taken as known."""
+
+    null: Null
+    log_p0_variance: float = 0.0
+
+    def influence(self, x: Array) -> Array:
+        return np.zeros((4, len(x)))
+
+    def covariance(self) -> Array:
+        return np.diag([self.log_p0_variance, 0, 0, 0])
+
+
+@dataclass(frozen=True)
+class StandIn:
+    """A wide null in place of one that cannot be learned. Its rates are only upper bounds."""
+
+    null: Null
+
+    def covariance(self) -> Array:
+        return np.diag(np.full(4, np.nan))

@@ -1,0 +1,153 @@
+"""The fitted model of one column: a density, a null, both, or both and a rate."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..._findings import Finding
+from ..density.protocol import Density
+from ..null.mixture import Mixture
+from ..null.normal import Null
+from ..null.protocol import NullFit
+from ..null.two_groups import complete_null, fit_given_null
+from ..null.unfitted import StandIn
+from ..rate.protocol import Curve
+from ..sample import Sample
+from ..sample.histogram import Histogram
+from ..types import Array, Cached
+from .piles import Pile
+from .settings import RateSettings
+
+ScoreTerms = dict[Hashable, Callable[[Array], Array]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(Cached):
+    """`sample` is bounded, and lacks the piles that were set aside."""
+
+    sample: Sample
+    findings: tuple[Finding, ...] = ()
+
+    def score_terms(self) -> ScoreTerms:
+        """The log densities whose mean is the score, each under a key for what it depends on.
+
+        The keys are identities, which last as long as the `Fitter` that made the model.
+        """
+        return {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class DensityModel(Model):
+    density: Density
+
+    @cached_property
+    def histogram(self) -> Histogram:
+        return self.density.histogram(self.sample)
+
+    def log_density(self, z: Array) -> Array:
+        return self.density.log_pdf(z) - self.density.log_total
+
+    def score_terms(self) -> ScoreTerms:
+        return {id(self.density): self.log_density, **super().score_terms()}
+
+    def density_alone(self) -> "DensityModel":
+        return DensityModel(sample=self.sample, findings=self.findings, density=self.density)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NullModel(Model):
+    null_fit: NullFit
+
+    @cached_property
+    def null(self) -> Null:
+        return self.null_fit.null
+
+    @property
+    def tail(self) -> str:
+        return "two-sided"
+
+    @property
+    def stands_in(self) -> bool:
+        return isinstance(self.null_fit, StandIn)
+
+    def null_covariance(self) -> Array:
+        """Of (p0, delta, sigma)."""
+        covariance = self.null_fit.covariance()
+        unknown = np.isnan(np.diag(covariance)[:3])
+        jacobian = np.array([[self.null.p0_uncapped, 0, 0, 0], [0, 1, 0, 0], [0, 0, 0.5, 0.5]])
+        known = jacobian @ np.nan_to_num(covariance) @ jacobian.T
+        return np.where(unknown & unknown[:, None], np.nan, known)
+
+    @cached_property
+    def _completed_null(self) -> tuple[Mixture, float]:
+        return complete_null(self.sample, self.null)
+
+    def log_completed_null(self, z: Array) -> Array:
+        mixture, log_total = self._completed_null
+        return mixture.log_pdf(z) - log_total
+
+    def score_terms(self) -> ScoreTerms:
+        return {id(self.null_fit): self.log_completed_null, **super().score_terms()}
+
+    def null_alone(self) -> "NullModel":
+        return NullModel(sample=self.sample, findings=self.findings, null_fit=self.null_fit)
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatchedNullModel(DensityModel, NullModel):
+    """A null and the density that it was matched to, which counts in its score."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class RateModel(DensityModel, NullModel):
+    settings: RateSettings  # those that the verdict chose, which a resample uses again
+    curve: Curve
+    placeholders: tuple[Pile, ...] = ()
+
+    @property
+    def tail(self) -> str:
+        return self.settings.tail
+
+    @cached_property
+    def smooth_density(self) -> Density:
+        """One whose slopes can be used. Those of Lindsey's go wild at its ends."""
+        if self.density.is_smooth:
+            return self.density
+        return fit_given_null(self.sample, self.null).mixture
+
+    def is_placeholder(self, z: Array) -> Array:
+        found = np.zeros(len(z), dtype=bool)
+        for pile in self.placeholders:
+            found |= (z >= pile.low) & (z <= pile.high)
+        return found
+
+    def rate(self, z: Array) -> Array:
+        rate = self.curve.rate(z)
+        if self.placeholders:
+            rate[self.is_placeholder(z)] = 1
+        return rate
+
+    def discoveries(self, threshold: float) -> tuple[float, float]:
+        """How many of the fitted cases have a rate of at most `threshold`, left and right."""
+        z = self.sample.points
+        found = self.sample.weight * (self.curve.rate(z) <= threshold)
+        return float(found[z < self.null.delta].sum()), float(found[z >= self.null.delta].sum())
+
+    def cutoffs(self, threshold: float) -> tuple[float, float]:
+        """Going out from the null's centre, where the rate first falls to `threshold`."""
+
+        def first(side: int) -> float:
+            lower, upper = 0.0, 40.0
+            for _ in range(4):
+                u = np.linspace(lower, upper, 1025)
+                found = np.flatnonzero(
+                    self.curve.rate(self.null.unstandardize(side * u)) <= threshold
+                )
+                if not len(found):
+                    return side * np.inf
+                lower, upper = u[max(found[0] - 1, 0)], u[found[0]]
+            return float(self.null.unstandardize(np.float64(side * upper)))  # type: ignore[arg-type]
+
+        return first(-1), first(1)

@@ -1,0 +1,98 @@
+"""Piles: far more cases at one value than at its neighbours."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..._findings import Finding, finding
+from ..sample import Sample
+from ..types import Array
+
+PILE_SHARE, PILE_CASES = 0.01, 10
+FAR = 4.0  # robust sds
+
+
+@dataclass(frozen=True)
+class Pile:
+    low: float
+    high: float
+    excess: float
+
+    code: ClassVar[str]
+    remedy: ClassVar[str]
+    distorts_fit: ClassVar[bool] = True
+
+    def finding(self, n: float, set_aside: bool) -> Finding:
+        figures = {"cases": self.excess, "share": self.excess / n, "z": self.low}
+        if self.distorts_fit and not set_aside:
+            return finding("pile-kept", "blank-pile-or-defaults", **figures)
+        return finding(self.code, self.remedy, **figures)
+
+
+class CentralPile(Pile):
+    """Untested cases or p = 1, among the null cases."""
+
+    code, remedy = "pile-at-centre", "blank-untested"
+
+
+class Placeholder(Pile):
+    """Untested cases or p = 1, away from the centre. Their rate is 1."""
+
+    code, remedy = "pile-of-placeholders", "unclipped-values"
+
+
+class Ceiling(Pile):
+    """Real signal, cut off."""
+
+    code, remedy, distorts_fit = "pile-of-clipped-signal", "unclipped-values", False
+
+
+def _least_pile(sample: Sample) -> float:
+    return max(PILE_SHARE * sample.n, PILE_CASES)
+
+
+def find_piles(sample: Sample) -> tuple[list[Pile], Sample]:
+    """The piles, and the sample with each but a ceiling cut down to the level around it."""
+    least = _least_pile(sample)
+    if sample.weight.max() < least:
+        return [], sample
+
+    def level_under(cell: int, neighbours: Array) -> float | None:
+        # The third highest, so that two piles side by side do not hide each other.
+        level = np.sort(neighbours)[-3] if len(neighbours) > 3 else np.inf
+        return (
+            level if sample.weight[cell] - level >= max(least, level + 5 * np.sqrt(level)) else None
+        )
+
+    heavy = np.flatnonzero((sample.weight >= least) & np.isfinite(sample.low)).tolist()
+    levels = {cell: level_under(cell, sample.weight[max(cell - 4, 0) : cell + 5]) for cell in heavy}
+    cells = [cell for cell in heavy if levels[cell] is not None]
+    if len(cells) > 3:  # a discrete statistic has many ties: a pile must stand out even from them
+        levels = {cell: level_under(cell, sample.weight[cells]) for cell in cells}
+        cells = [cell for cell in cells if levels[cell] is not None]
+    if not cells:
+        return [], sample
+    weight = sample.weight.copy()
+    weight[cells] = [levels[cell] for cell in cells]
+    weight[cells] *= weight[cells] > 1  # among untied cases, none is expected at exactly that value
+    cleaned = sample.reweighted(weight)
+    center, scale = cleaned.center_and_scale
+    offset, piles = (sample.points - center) / scale, []
+    for cell in cells:
+        excess, distance = float(sample.weight[cell] - weight[cell]), abs(offset[cell])
+        role: type[Pile] = CentralPile if distance < 2 else Placeholder
+        start = min(distance - 1, FAR)
+        leading_up = weight[np.sign(offset[cell]) * offset > start].sum() - cleaned.n * ndtr(-start)
+        if distance > 3 and leading_up >= excess / 4:
+            role, weight[cell] = Ceiling, sample.weight[cell]
+        piles.append(role(float(sample.low[cell]), float(sample.high[cell]), excess))
+    return piles, sample.reweighted(weight)
+
+
+def infinite_pile(sample: Sample) -> list[Finding]:
+    count = sample.n - sample.finite.n
+    if count < _least_pile(sample):
+        return []
+    return [finding("pile-at-infinity", "blank-untested", cases=count, share=count / sample.n)]

@@ -1,0 +1,45 @@
+"""Signs that a sample is not the z-values of all the cases."""
+
+import numpy as np
+
+from ..._findings import Finding, failure, finding
+from ..sample import Sample
+
+UNSIGNED_FLOOR = -3.0  # where ZValues cuts off unsigned statistics
+
+
+def require_spread(sample: Sample) -> None:
+    finite = sample.finite
+    if not len(finite.low):
+        raise failure("no-cases", "check-column")
+    if finite.low[0] == finite.high[-1]:
+        code = "one-case" if finite.n == 1 else "constant-values"
+        raise failure(code, "drop-or-transpose", value=finite.low[0])
+
+
+def suspect_input(sample: Sample) -> Finding | None:
+    finite = sample.finite
+    if finite.n < 20:  # any pattern could be chance
+        return None
+    least, greatest = finite.low[0], finite.high[-1]
+    center, scale = sample.center_and_scale
+    gap = np.abs(finite.low[max(finite.low.searchsorted(0) - 1, 0) :][:2]).min()
+    if least >= 0 and greatest <= 1:
+        return finding("p-values-as-z", "convert-p-values")
+    if gap > 1.2 and _starts_abruptly(finite, gap):
+        return finding("filtered-list", "pass-all-cases", least=gap)
+    if 0 <= least < 0.1 * scale and center < 2 * scale:
+        return finding("absolute-values", "restore-signs")
+    return None
+
+
+def _starts_abruptly(sample: Sample, gap: float) -> bool:
+    """A cut leaves many abs(z) just above the least, where a shifted normal has a thin tail."""
+    size = Sample.exact(np.abs(sample.points), sample.weight)
+    tenth, median = size.quantile([0.1, 0.5])
+    return bool(tenth - gap < 0.25 * (median - gap))
+
+
+def unsigned_input(sample: Sample) -> list[Finding]:
+    floored = sample.low[0] == UNSIGNED_FLOOR and sample.grid_within(UNSIGNED_FLOOR, 0) is None
+    return [finding("unsigned-left-tail", "right-tail", floor=UNSIGNED_FLOOR)] if floored else []

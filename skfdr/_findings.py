@@ -1,0 +1,91 @@
+"""What a fit noticed, as data. `_wording` has the sentences."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+from . import _wording, exceptions
+from ._storage.codec import Stored
+from .exceptions import FitError, SkfdrWarning
+
+
+@dataclass(frozen=True)
+class Finding(Stored):
+    """Something that a fit noticed, as an estimator keeps it in ``diagnostics_``.
+
+    The warning or :class:`~skfdr.exceptions.FitError` that tells of it has it as `finding`.
+
+    Attributes
+    ----------
+    code : str
+        What was noticed. It stays the same between releases; :doc:`/warnings` lists them all.
+    figures : dict
+        The numbers behind it, by name.
+    remedy : str
+        A lasting key for what to do about it.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from skfdr import LocalFDR
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore")
+    ...     (found,) = LocalFDR().fit([-1.0, 0.2, 0.5, 4.0]).diagnostics_
+    >>> found.code, found.figures, found.category.__name__
+    ('too-few-cases', {'cases': 4.0, 'needed': 200}, 'SmallSampleWarning')
+    >>> found.worded({found.remedy: "Use padj."})
+    'Only far outliers can be discoveries... Use padj. See docs/warnings.md#too-few-cases'
+    """
+
+    code: str
+    figures: dict[str, float] = field(hash=False)
+    remedy: str
+    # Format 1 stored only the name of the category and the message.
+    _verbatim: tuple[str, str] | None = field(default=None, repr=False, kw_only=True)
+
+    @property
+    def category(self) -> type[Any]:
+        """The class of the warning or error that tells of it."""
+        if self._verbatim:
+            return getattr(exceptions, self._verbatim[0])
+        return _wording.TEMPLATES[self.code].category
+
+    @property
+    def message(self) -> str:
+        """What happened to the list of discoveries, why, and what to do in Python."""
+        return self.worded(_wording.PYTHON_REMEDIES)
+
+    def worded(self, remedies: Mapping[str, str]) -> str:
+        """Return the message, with the advice in another program's terms.
+
+        Parameters
+        ----------
+        remedies : dict
+            A sentence for each remedy. For one that it lacks, Python's is used.
+
+        Returns
+        -------
+        str
+            The message.
+        """
+        if self._verbatim:
+            return self._verbatim[1]
+        return _wording.word(self.code, self.figures, self.remedy, remedies)
+
+
+def finding(code: str, remedy: str, **figures: Any) -> Finding:
+    plain = {k: int(v) if isinstance(v, Integral) else float(v) for k, v in figures.items()}
+    return Finding(code, plain, remedy)
+
+
+def failure(code: str, remedy: str, **figures: Any) -> FitError:
+    error = FitError((found := finding(code, remedy, **figures)).message)
+    error.finding = found
+    return error
+
+
+def as_warning(found: Finding, prefix: str = "") -> SkfdrWarning:
+    warning = found.category(prefix + found.message)
+    warning.finding = found
+    return warning

@@ -1,0 +1,45 @@
+"""The lasting name of each dataclass that a pickle may hold. Its field names last too."""
+
+from .._core.density import bases, lindsey
+from .._core.null import central, mixture, normal, truncated, two_groups, unfitted
+from .._core.policy import models, piles, settings
+from .._core.rate import local, tail
+from .._core.sample import Sample
+from .._estimators.state import FittedState
+from .._findings import Finding
+
+TYPES: dict[str, type] = {
+    "state": FittedState,
+    "finding": Finding,
+    "sample": Sample,
+    "density/spline": bases.NaturalSpline,
+    "density/polynomial": bases.Polynomial,
+    "density/lindsey": lindsey.Lindsey,
+    "density/normal-mixture": mixture.Mixture,
+    "null/normal": normal.Null,
+    "null/given": unfitted.GivenNull,
+    "null/stand-in": unfitted.StandIn,
+    "null/height-match": central.HeightMatch,
+    "null/normal-match": central.NormalMatch,
+    "null/split-match": central.SplitMatch,
+    "null/truncated": truncated.TruncatedFit,
+    "null/two-groups": two_groups.TwoGroupsFit,
+    "rate/local": local.LocalCurve,
+    "rate/empirical-tail": tail.EmpiricalTail,
+    "rate/fitted-tail": tail.FittedTail,
+    "pile/placeholder": piles.Placeholder,
+    "settings/density": settings.DensitySettings,
+    "settings/assume-normal": settings.AssumeNormal,
+    "settings/theoretical": settings.Theoretical,
+    "settings/central-matching": settings.CentralMatching,
+    "settings/truncated-normal": settings.TruncatedNormal,
+    "settings/all-theoretical": settings.AllTheoretical,
+    "settings/wide-stand-in": settings.WideStandIn,
+    "settings/local": settings.LocalRate,
+    "settings/empirical-tail": settings.EmpiricalTailRate,
+    "settings/fitted-tail": settings.FittedTailRate,
+    "model/density": models.DensityModel,
+    "model/null": models.NullModel,
+    "model/matched-null": models.MatchedNullModel,
+    "model/rate": models.RateModel,
+}

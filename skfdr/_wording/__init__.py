@@ -1,0 +1,18 @@
+"""Findings in words: what happened to the list of discoveries, why, and what to do."""
+
+from collections.abc import Mapping
+
+from .remedies import PYTHON_REMEDIES
+from .templates import TEMPLATES
+
+__all__ = ["PYTHON_REMEDIES", "TEMPLATES", "word"]
+
+MANUAL = "docs/warnings.md"
+
+
+def word(code: str, figures: Mapping[str, float], remedy: str, remedies: Mapping[str, str]) -> str:
+    """`remedies` has the advice in the reader's terms, where those are not Python's."""
+    template = TEMPLATES[code]
+    facts = f"{template.what} {template.why}".format_map(figures)
+    advice = remedies[remedy] if remedy in remedies else PYTHON_REMEDIES[remedy]
+    return f"{facts} {advice} See {MANUAL}#{code}"

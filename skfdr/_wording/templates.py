@@ -1,0 +1,224 @@
+"""The facts of each finding. The command shows them too, so they use no term of Python's."""
+
+from typing import NamedTuple
+
+from ..exceptions import (
+    FallbackWarning,
+    FitError,
+    MisfitWarning,
+    NonNormalCenterWarning,
+    NoSignalWarning,
+    NullProportionWarning,
+    PileWarning,
+    SmallSampleWarning,
+    SuspectInputWarning,
+    ZeroAssumptionWarning,
+)
+
+
+class Template(NamedTuple):
+    category: type[Exception]
+    what: str  # happened to the list of discoveries
+    why: str
+
+
+_NOT_VALID = "The list of discoveries is not valid."
+_NOT_SCORED = "No case was scored."
+
+TEMPLATES = {
+    # The input
+    "too-few-cases": Template(
+        SmallSampleWarning,
+        "Only far outliers can be discoveries, and power figures mean little.",
+        "There are only {cases:.4g} cases, where at least {needed} are needed to estimate from, "
+        "so a wide stand-in null is used.",
+    ),
+    "too-few-cases-for-p0": Template(
+        SmallSampleWarning,
+        "The list of discoveries is a conservative one, and power figures mean little.",
+        "There are only {cases:.4g} cases, where at least {needed} are needed to estimate from, "
+        "so the null N(0, 1) is given p0 = 1.",
+    ),
+    "transposed": Template(
+        SmallSampleWarning,
+        "Only far outliers can be discoveries.",
+        "The input has {columns} columns of only {cases:.4g} cases, so every fit is a "
+        "conservative stand-in.",
+    ),
+    "p-values-as-z": Template(
+        SuspectInputWarning,
+        _NOT_VALID,
+        "Every value lies between 0 and 1: these look like p-values, not z-values.",
+    ),
+    "filtered-list": Template(
+        SuspectInputWarning,
+        _NOT_VALID,
+        "No abs(z) is below {least:.3g}: the list looks filtered to the significant rows.",
+    ),
+    "absolute-values": Template(
+        SuspectInputWarning,
+        _NOT_VALID,
+        "No value is negative: these look like absolute z-values, or another unsigned statistic.",
+    ),
+    "not-z-values": Template(
+        SuspectInputWarning,
+        _NOT_VALID,
+        "The values centre on {delta:.3g}, so they do not look like z-values.",
+    ),
+    "unsigned-left-tail": Template(
+        SuspectInputWarning,
+        "Cases with p near 1 may be listed as discoveries.",
+        "The least z is exactly {floor:g}, where unsigned statistics are cut off, and their "
+        "left tail is no evidence of an effect.",
+    ),
+    # Piles
+    "pile-at-centre": Template(
+        PileWarning,
+        "Some cases were set aside for the fit, and then given the rate of their z.",
+        "A pile of {cases:,.0f} cases ({share:.0%}) sits at the one value z = {z:.4g}. They "
+        "look like untested cases or p = 1.",
+    ),
+    "pile-of-placeholders": Template(
+        PileWarning,
+        "Some cases were set aside for the fit, and cannot be discoveries: their rate is 1.",
+        "A pile of {cases:,.0f} cases ({share:.0%}) sits at the one value z = {z:.4g}. They "
+        "look like untested cases or p = 1.",
+    ),
+    "pile-of-clipped-signal": Template(
+        PileWarning,
+        "Some tied cases are taken for signal at a clipped value, and share one rate.",
+        "A pile of {cases:,.0f} cases ({share:.0%}) sits at the one value z = {z:.4g}, where it "
+        "continues a long tail.",
+    ),
+    "pile-kept": Template(
+        PileWarning,
+        "The rates are distorted.",
+        "A pile of {cases:,.0f} cases ({share:.0%}) sits at the one value z = {z:.4g}, and "
+        "explicit settings fit them as they are.",
+    ),
+    "pile-at-infinity": Template(
+        PileWarning,
+        "Some cases are discoveries with rate 0, which is right only if their p is 0.",
+        "A pile of {cases:,.0f} cases ({share:.0%}) has infinite z.",
+    ),
+    # The fit
+    "centre-not-normal": Template(
+        NonNormalCenterWarning,
+        "Only far outliers can be discoveries, as a wide stand-in null is used.",
+        "The centre of the histogram is not normal: it is flat, spiked, lopsided, coarsely "
+        "rounded or has two peaks, so no null can be estimated from it.",
+    ),
+    "zero-assumption": Template(
+        ZeroAssumptionWarning,
+        "The list may be far too short: the fit finds {found:.0f} cases at a rate of "
+        "{threshold:g}, where Benjamini-Hochberg with the theoretical null N(0, 1) finds "
+        "{benjamini_hochberg:.0f} of {cases:.0f} at 0.1.",
+        "The zero assumption, that the central cases are null, is in doubt: the empirical null "
+        "is N({delta:.3g}, {sigma:.3g}^2). Either the statistics are inflated or most cases are "
+        "nonnull, and the data cannot tell which.",
+    ),
+    "inflated-unsigned": Template(
+        MisfitWarning,
+        "The list may be too long, with rates up to three times too low.",
+        "The null is shifted to {delta:.2g}. If the statistics are unsigned, they are inflated, "
+        "and their null is then skewed.",
+    ),
+    "p0-above-one": Template(
+        NullProportionWarning,
+        "The list is too short, as the rates are too high.",
+        "The null is too wide for the centre of the data: the estimate of p0 is {p0:.3g}, above "
+        "1 by more than noise, and is capped at 1.",
+    ),
+    "null-misfit": Template(
+        MisfitWarning,
+        "The rates are unreliable.",
+        "The null N({delta:.3g}, {sigma:.3g}^2) does not follow the centre of the histogram.",
+    ),
+    "density-misfit": Template(
+        MisfitWarning,
+        "The rates are unreliable.",
+        "The density with {df} degrees of freedom does not follow the histogram (chi-square "
+        "{chi_square:.3g} on {freedom}).",
+    ),
+    "density-unbounded": Template(
+        MisfitWarning,
+        "The rates are unreliable.",
+        "The Poisson regression has no finite solution, as outliers leave bins empty.",
+    ),
+    "no-convergence": Template(
+        FallbackWarning,
+        "The rates may be a little off.",
+        "The mixture fit did not converge, and its last step is used.",
+    ),
+    "no-signal": Template(
+        NoSignalWarning,
+        "The power figures and Bayes factors are undefined (NaN).",
+        "The data show no nonnull cases beyond noise.",
+    ),
+    # Errors
+    "no-cases": Template(
+        FitError,
+        _NOT_SCORED,
+        "There is no case to fit: the column is empty, or every value is missing, infinite or "
+        "has sample weight zero.",
+    ),
+    "one-case": Template(
+        FitError,
+        _NOT_SCORED,
+        "The column has only 1 sample, at {value:g}.",
+    ),
+    "constant-values": Template(
+        FitError,
+        _NOT_SCORED,
+        "The column is constant, at {value:g}.",
+    ),
+    "too-few-filled-bins": Template(
+        FitError,
+        _NOT_SCORED,
+        "Only {filled} of the {bins} bins from {lower:.3g} to {upper:.3g} hold any case, too "
+        "few for {df} degrees of freedom.",
+    ),
+    "density-swings": Template(
+        FitError,
+        _NOT_SCORED,
+        "The density swings wildly between the centres of the {bins} bins from {lower:.3g} to "
+        "{upper:.3g}.",
+    ),
+    "too-few-central-bins": Template(
+        FitError,
+        _NOT_SCORED,
+        "Only {bins} bin centres lie between the central quantiles, {lower:.3g} and "
+        "{upper:.3g}: too few to match a null.",
+    ),
+    "centre-not-concave": Template(
+        FitError,
+        _NOT_SCORED,
+        "The log density is not concave at the centre of the data, so central matching finds no "
+        "normal null there.",
+    ),
+    "matched-null-far": Template(
+        FitError,
+        _NOT_SCORED,
+        "The matched null lies far from the centre of the data.",
+    ),
+    "no-peak-to-split": Template(
+        FitError,
+        _NOT_SCORED,
+        "The density has no peak among the central bins to split at.",
+    ),
+    "too-few-in-interval": Template(
+        FitError,
+        _NOT_SCORED,
+        "Too few distinct cases lie in [{lower:.3g}, {upper:.3g}] to fit a null there.",
+    ),
+    "no-peak-in-interval": Template(
+        FitError,
+        _NOT_SCORED,
+        "The histogram has no peak in [{lower:.3g}, {upper:.3g}], so no normal fits it there.",
+    ),
+    "resamples-failed": Template(
+        FitError,
+        "The accuracy of the rates cannot be stated.",
+        "The fit failed in {failed} of {resamples} resamples.",
+    ),
+}
