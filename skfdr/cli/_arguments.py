@@ -11,21 +11,26 @@ from skfdr._version import __version__
 from skfdr.cli._analysing.analysis import NULLS
 from skfdr.cli._errors import one_line
 from skfdr.cli._reading.limits import MAX_BYTES, MAX_COLUMNS, MAX_LINE_CHARACTERS, MAX_ROWS
+from skfdr.cli._recognising.study import SCALES
 
 _DESCRIPTION = """\
 Add false discovery rates to a table of test results. The output is every row
 and column of the input, plus z_value, local_fdr and tail_fdr. The tables of
 DESeq2, limma, edgeR, Seurat, Perseus, PLINK and many other tools are recognised,
-and so is a bare column of numbers."""
+and so is a bare column of numbers. With --samples, the table is a study's matrix
+of genes by samples, and skfdr runs the tests too."""
 _EPILOG = f"""\
 examples:
   skfdr results.csv -o scored.csv --report report.html
   skfdr comparisons.csv --group Label -o scored.csv
   skfdr results.xlsx --p PValue --sign logFC -o scored.xlsx
+  skfdr counts.tsv --samples samples.csv --target condition --adjust batch
 
 Give every test, not only the significant ones.
 The input may hold up to {MAX_ROWS:,} lines, {MAX_BYTES / 1e9:g} GB of text and {MAX_COLUMNS:,}
 columns, and a line up to {MAX_LINE_CHARACTERS:,} characters."""
+_OF_RESULTS = {"z", "t", "df", "p", "sign", "group"}
+_OF_A_MATRIX = {"target", "adjust", "reference", "factors", "values"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -50,6 +55,19 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         )
     if arguments.input is None:
         arguments.input = "-"
+    if arguments.samples is None and (stray := sorted(given & _OF_A_MATRIX)):
+        parser.error(
+            f"--{stray[0]} is for a matrix, and needs its sample sheet: add --samples FILE"
+        )
+    if arguments.samples is not None:
+        if stray := sorted(given & _OF_RESULTS):
+            parser.error(f"--{stray[0]} is for a table of results, and does not go with --samples")
+        if arguments.target is None:
+            parser.error(
+                "--samples needs --target COLUMN, the sheet's column to test the genes against"
+            )
+        if arguments.samples == arguments.input == "-":
+            parser.error("only one of the matrix and the sample sheet can be standard input")
     return arguments
 
 
@@ -98,6 +116,25 @@ def _parser() -> argparse.ArgumentParser:
         help="fit the rows of each label separately; may be repeated",
     )
 
+    add = parser.add_argument_group("a matrix of genes by samples").add_argument
+    add("--samples", metavar="FILE", help="the sample sheet, with a row for each sample")
+    add("--target", metavar="COLUMN", help="its column of groups to compare, or of a quantity")
+    add(
+        "--adjust",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="its column to adjust for, such as batch or patient; may be repeated",
+    )
+    add("--reference", metavar="LABEL", help="the control group (default: the first in sort order)")
+    add(
+        "--factors",
+        type=_factors,
+        metavar="N",
+        help="how many hidden factors to remove; 0 for none (default: auto)",
+    )
+    add("--values", choices=SCALES, help="what the matrix holds (default: auto)")
+
     add = parser.add_argument_group("the fit").add_argument
     add(
         "--null",
@@ -140,6 +177,12 @@ def _rate(text: str) -> float:
     if not 0 < rate < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a rate between 0 and 1, such as 0.1")
     return rate
+
+
+def _factors(text: str) -> int | str:
+    if text != "auto" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is neither auto nor a count, such as 2")
+    return text if text == "auto" else int(text)
 
 
 def _encoding(name: str) -> str:

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from skfdr.cli._analysing.analysis import Settings, analyse_groups
+from skfdr.cli._analysing.analysis import Settings
+from skfdr.cli._analysing.results import analyse_groups
 from skfdr.cli._recognising.conversion import Converted
 from skfdr.cli._recognising.groups import EVERY_ROW
 from skfdr.cli._vocabulary import OUTPUT_COLUMNS
-from skfdr.cli._writing.summary import as_text, fit_text, top_rows, top_values
+from skfdr.cli._writing.summary import as_text, fit_facts, top_rows, top_values
+from skfdr.cli._writing.wording import warnings_of
 from skfdr.datasets import make_expression
 from skfdr.preprocessing import TwoSampleZ
 
@@ -33,7 +35,9 @@ def demo_text(settings: Settings) -> str:
     return "\n".join(
         [
             as_text([("Data", simulated)]),
-            fit_text(analysis, fit),
+            as_text(
+                [*fit_facts(analysis, fit), *(("Warning", text) for text in warnings_of([fit]))]
+            ),
             as_text([("Truth", f"{n_false} of the discoveries are false")]),
             "\nTop genes",
             *(f"{name:<10}" + "".join(f"{cell:>11}" for cell in cells) for name, *cells in rows),

@@ -1,5 +1,6 @@
 """The command's errors and warnings, and the wording that messages share."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,12 @@ def shell_word(text: str) -> str | None:
 def quoted(text: str, longest: int = 60) -> str:
     """A user's text, fit to stand in a one-line message."""
     return repr(text if len(text) <= longest else text[: longest - 3] + "...")
+
+
+def listed(texts: Sequence[str], most: int = 6) -> str:
+    """The first few of a user's texts."""
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(map(quoted, texts[:most])) + more
 
 
 def counted(number: int | np.integer, noun: str) -> str:

@@ -7,18 +7,24 @@ from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
-from skfdr.cli._analysing.analysis import Settings, analyse
+from skfdr.cli._analysing.analysis import Analysis, Settings, as_remark
+from skfdr.cli._analysing.results import analyse_results
+from skfdr.cli._analysing.study import analyse_study
 from skfdr.cli._arguments import parse_arguments
 from skfdr.cli._demo import demo_text
-from skfdr.cli._errors import one_line
+from skfdr.cli._errors import CommandError, one_line
 from skfdr.cli._reading.opening import open_table
 from skfdr.cli._recognising.columns import Flags
 from skfdr.cli._recognising.evidence import read_evidence
-from skfdr.cli._vocabulary import OUTPUT_COLUMNS
+from skfdr.cli._recognising.rows import Rows
+from skfdr.cli._recognising.sample_sheet import Question, SampleSheet, sheet_clue
+from skfdr.cli._recognising.study import read_study
+from skfdr.cli._vocabulary import OUTPUT_COLUMNS, STUDY_COLUMNS
 from skfdr.cli._writing.destination import check_destinations, replacing
 from skfdr.cli._writing.report import report_html
-from skfdr.cli._writing.summary import as_text, fit_text, input_facts
+from skfdr.cli._writing.summary import summary_text
 from skfdr.cli._writing.table import check_format, write_table
+from skfdr.cli._writing.wording import worded
 
 # What a shell reports for a program that SIGINT or SIGPIPE ended.
 _INTERRUPTED = 130
@@ -68,35 +74,56 @@ def main(argv: Sequence[str] | None = None) -> int:
     except OSError as error:
         return _fail(f"{error.filename or 'input or output'}: {error.strerror or error}")
     except (ValueError, ImportError) as error:
-        return _fail(str(error))
+        return _fail(worded(as_remark(error)))
     except Exception as error:
         return _fail(f"unexpected {error!r}: this is a fault in skfdr, so please report it")
     return 0
 
 
 def _score(arguments: Namespace, settings: Settings, scratch: Path) -> None:
-    check_destinations([arguments.input], arguments.output, arguments.report)
+    sources = [name for name in (arguments.input, arguments.samples) if name is not None]
+    check_destinations(sources, arguments.output, arguments.report)
+    score = _score_results if arguments.samples is None else _score_study
+    rows, analysis = score(arguments, settings, scratch)
+
+    name = "standard input" if arguments.input == "-" else Path(arguments.input).name
+    print(summary_text(name, rows, analysis), file=sys.stderr)
+    # The report comes first, so that a reader who closes the pipe early still gets it.
+    if arguments.report is not None:
+        page = report_html(name, rows, analysis)
+        with replacing(arguments.report) as stream:
+            stream.write(page.encode(errors="replace"))
+    write_table(rows, analysis.scores, arguments.output)
+
+
+def _score_results(
+    arguments: Namespace, settings: Settings, scratch: Path
+) -> tuple[Rows, Analysis]:
     table = open_table(arguments.input, scratch, arguments.sheet, arguments.encoding)
     flags = Flags(arguments.z, arguments.t, arguments.df, arguments.p, arguments.sign)
     evidence = read_evidence(table, flags, arguments.group, arguments.na)
     check_format(evidence, len(OUTPUT_COLUMNS), arguments.output)
-    analysis = analyse(evidence, settings)
+    analysis = analyse_results(evidence, settings)
+    if all(fit.model is None for fit in analysis.fits):
+        first = analysis.fits[0]
+        raise CommandError(f"no fit to {first.method}. {worded(first.remarks[0])}")
+    return evidence, analysis
 
-    name = "standard input" if arguments.input == "-" else Path(arguments.input).name
-    summary = [
-        as_text(input_facts(name, evidence)),
-        *(fit_text(analysis, fit, evidence) for fit in analysis.fits),
-        *(as_text([("Hint", hint)]) for hint in evidence.hints),
-    ]
-    print(*summary, sep="\n", file=sys.stderr)
 
-    # The report comes first, so that a reader who closes the pipe early still gets it.
-    if arguments.report is not None:
-        page = report_html(name, evidence, analysis)
-        with replacing(arguments.report) as stream:
-            stream.write(page.encode(errors="replace"))
-    scores = analysis.z, analysis.local_fdr, analysis.tail_fdr
-    write_table(evidence, dict(zip(OUTPUT_COLUMNS, scores, strict=True)), arguments.output)
+def _score_study(arguments: Namespace, settings: Settings, scratch: Path) -> tuple[Rows, Analysis]:
+    question = Question(arguments.target, arguments.adjust, arguments.reference)
+    try:
+        samples = open_table(
+            arguments.samples, scratch, None, arguments.encoding, sheet_clue(question)
+        )
+        sheet = SampleSheet(samples, question, arguments.na)
+    except CommandError as error:
+        raise CommandError(f"in the sample sheet: {error}") from error
+    table = open_table(arguments.input, scratch, arguments.sheet, arguments.encoding, sheet.clue)
+    study = read_study(table, sheet, arguments.values or "auto", arguments.na)
+    check_format(study, len(STUDY_COLUMNS), arguments.output)
+    n_factors = "auto" if arguments.factors is None else arguments.factors
+    return study, analyse_study(study, settings, n_factors)
 
 
 def _fail(message: str, status: int = 1) -> int:

@@ -7,6 +7,7 @@ import re
 from functools import lru_cache
 
 OUTPUT_COLUMNS = ("z_value", "local_fdr", "tail_fdr")
+STUDY_COLUMNS = ("effect", "standard_error", "p_value", *OUTPUT_COLUMNS)
 SUPERSEDED = "_input"
 
 Z = ("z", "zscore", "zscores", "zstat", "zstatistic", "zvalue", "zvalues", "zval")

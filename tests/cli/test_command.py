@@ -16,7 +16,9 @@ from skfdr import (
     TruncatedNormalNull,
     _optional,
 )
+from skfdr._wording import PYTHON_REMEDIES
 from skfdr.cli import _progress
+from skfdr.cli._writing.wording import REMEDIES
 
 NULLS = {
     "auto": None,
@@ -47,6 +49,28 @@ def test_a_warning_is_shown_once_and_is_no_failure(score, study):
     assert outcome.err.count("Warning:") == 1
 
 
+def test_a_failed_fit_is_worded_for_the_command(score):
+    error = score({"z": [1.5] * 300}).error
+    assert REMEDIES["drop-or-transpose"] in error
+    assert error.endswith("docs/warnings.md#constant-values")
+
+
+def test_every_remedy_is_worded_in_flags_that_exist(run):
+    assert REMEDIES.keys() == PYTHON_REMEDIES.keys()
+    sentences = " ".join(REMEDIES.values())
+    assert not re.search(r"\w\(|\w=|NaN|ZValues", sentences)
+    assert set(re.findall(r"--\w+", sentences)) <= set(re.findall(r"--\w+", run("--help").out))
+    assert set(re.findall(r"--null ([\w-]+)", sentences)) <= NULLS.keys()
+
+
+def test_the_manual_has_a_paragraph_for_each_of_the_commands_warnings():
+    root = Path(__file__).parents[2]
+    source = "".join(path.read_text("utf-8") for path in (root / "skfdr" / "cli").rglob("*.py"))
+    manual = (root / "docs" / "command-line.md").read_text("utf-8")
+    codes = set(re.findall(r'Caution\("([\w-]+)"', source))
+    assert codes == set(re.findall(r"^### (.+)", manual, re.MULTILINE))
+
+
 def test_long_steps_show_progress(score, limma, monkeypatch):
     assert "Reading" not in score(limma).err
     monkeypatch.setattr(_progress, "DELAY_SECONDS", 0)
@@ -63,6 +87,10 @@ def test_long_steps_show_progress(score, limma, monkeypatch):
         ("--encoding rot13", 2, "not an encoding"),
         ("--thresh 0.1", 2, "unrecognized"),
         ("--demo", 2, "its own data"),
+        ("--target condition", 2, "add --samples"),
+        ("--samples s.csv", 2, "needs --target"),
+        ("--samples s.csv --target a --group b", 2, "does not go with --samples"),
+        ("--factors -1", 2, "neither auto nor a count"),
         ("--df 0", 1, "must be positive"),
         ("--z zed", 1, "no column 'zed'; the table has 'logFC', 't', 'P.Value', 'gene'"),
         ("--z gene", 1, "line 2, column 'gene': 'g0' is not a number"),

@@ -45,6 +45,12 @@ def test_a_group_that_cannot_be_fitted_spares_the_others(score, study, stacked):
     assert "No fit" in outcome.err
 
 
+def test_a_finding_in_many_groups_is_said_once(score, study):
+    outcome = score({"z": study.z, "part": np.arange(study.n) % 8}, "--group", "part")
+    assert outcome.err.count("#too-few-cases") == 1
+    assert "In 8 of 8 groups ('part = 0', " in outcome.err
+
+
 def test_grouping_by_gene_is_refused(score, stacked):
     assert "too many groups" in score(stacked, "--group", "names").error
 

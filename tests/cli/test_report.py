@@ -4,9 +4,16 @@ from html.parser import HTMLParser
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 from scipy import stats
 
+from skfdr.cli._analysing.analysis import NULLS, Settings
+from skfdr.cli._analysing.results import analyse_groups
+from skfdr.cli._recognising.conversion import Converted
+from skfdr.cli._recognising.groups import EVERY_ROW
 from skfdr.cli._writing import report as _report
+from skfdr.cli._writing.plots import plots
+from tests.cli.tool_tables import SIGNED
 
 
 class Page(HTMLParser):
@@ -44,6 +51,41 @@ def test_the_page_holds_the_verdict_plots_top_genes_and_settings(report, limma):
     assert len(page.links) == 4
     for link in page.links:
         assert base64.b64decode(link.removeprefix("data:image/png;base64,")).startswith(b"\x89PNG")
+
+
+def test_the_top_rows_agree_with_the_verdict_and_are_rounded(report, limma, monkeypatch):
+    monkeypatch.setattr(_report, "MAX_PLOTTED_GROUPS", 0)
+    table = limma.astype(str)
+    table.loc[:1, ["t", "P.Value"]] = [["99", "3.05681988801375e-13"], ["-999", "1.99996e-400"]]
+    outcome, page = report(table, "--null", "theoretical")
+    n_found = np.sum(outcome.numbers("local_fdr") <= 0.2)
+    assert f"The strongest 20 of the {n_found} discoveries" in page.texts
+    assert {"3.057e-13", "2.000e-400"} <= set(page.texts)
+
+
+def test_the_drawn_tail_rate_is_the_output_column(score, study):
+    z = np.abs(study.z) * np.where(np.arange(study.n) < 30, 1, np.sign(study.z))
+    column = score({"z": z}).numbers("tail_fdr")
+    analysis = analyse_groups(
+        len(z), [EVERY_ROW], lambda _: Converted(z, ""), Settings("auto", 0.2)
+    )
+    (figure,) = (
+        each for caption, each in plots(analysis, analysis.fits[0]) if "tail_fdr" in caption
+    )
+    (line,) = (each for each in figure.axes[0].lines if "tail" in each.get_label().lower())
+    inside = (z > line.get_xdata().min()) & (z < line.get_xdata().max())
+    assert_allclose(np.interp(z, *line.get_data())[inside], column[inside], atol=0.03)
+
+
+@pytest.mark.parametrize("null", NULLS)
+def test_the_methods_paragraph_says_what_was_done(report, study, monkeypatch, null):
+    monkeypatch.setattr(_report, "MAX_PLOTTED_GROUPS", 0)
+    outcome, page = report(SIGNED["edgeR: QLF"](study), "--null", null)
+    paragraph = "".join(page.texts[page.texts.index("Methods") :]).partition("Settings")[0]
+    assert "600 tests by edgeR" in paragraph
+    assert "Efron (2007)" in paragraph
+    assert ("skfdr's own" in paragraph) == (null in ("auto", "normal"))
+    assert f"This gave {np.sum(outcome.numbers('local_fdr') <= 0.2)}," in paragraph
 
 
 def test_users_text_is_escaped(report, limma, monkeypatch):

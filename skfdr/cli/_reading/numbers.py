@@ -65,6 +65,19 @@ def loose_numbers(cells: Iterable[str]) -> Floats:
     )
 
 
+def rounded(cell: str, digits: int = 4) -> str:
+    """A number with at most this many significant digits, even 1.23456e-400. Text is unchanged."""
+    if not is_number(cell):
+        return cell
+    try:
+        value = Decimal(_tidy(cell).replace(",", "."))
+    except InvalidOperation:
+        return cell
+    if len(value.as_tuple().digits) <= digits:
+        return cell
+    return format(value if abs(value.adjusted()) > 300 else float(value), f".{digits}g")
+
+
 def decimal_mark(cells: Iterable[str]) -> str:
     """The mark that most of the numbers among `cells` use."""
     numbers = "".join(filter(is_number, cells))

@@ -38,7 +38,7 @@ def sheet_as_csv(
     """Write the sheet with the table to `scratch`. Return that file and the sheet's title."""
     copy = scratch / "sheet.csv"
     with _OPENERS[_start(path)](path) as sheets:
-        title = _choose_sheet(sheets, title, clue or _statistics_in)
+        title = _choose_sheet(sheets, title, clue or _names_a_statistic)
         _write_csv(sheets[title](), copy)
     return copy, title
 
@@ -111,10 +111,13 @@ _OPENERS = {b"PK\x03\x04": _xlsx_sheets, b"\xd0\xcf\x11\xe0": _xls_sheets}
 
 
 def _choose_sheet(sheets: _Sheets, title: str | None, clue: Clue) -> str:
-    def having(test: Callable[[list[str]], object]) -> list[str]:
-        return [
-            each for each, rows in sheets.items() if any(map(test, islice(rows(), _PEEKED_ROWS)))
-        ]
+    def having(test: Clue) -> list[str]:
+        """The sheets that have the row with the highest mark, if any row has one."""
+        marks = {
+            each: max(map(test, islice(rows(), _PEEKED_ROWS)), default=0)
+            for each, rows in sheets.items()
+        }
+        return [each for each, mark in marks.items() if mark and mark == max(marks.values())]
 
     if title is not None:
         fitting = [each for each in sheets if each.casefold() == title.casefold()]
@@ -128,8 +131,8 @@ def _choose_sheet(sheets: _Sheets, title: str | None, clue: Clue) -> str:
     return fitting[0]
 
 
-def _statistics_in(row: Sequence[str]) -> int:
-    return sum(map(is_statistic, row))
+def _names_a_statistic(row: Sequence[str]) -> bool:
+    return any(map(is_statistic, row))
 
 
 def _write_csv(rows: Iterable[list[str]], path: Path) -> None:

@@ -97,6 +97,7 @@ def read_evidence(
             numbers[-1] = np.nan
     return Evidence(
         table=table,
+        tool=match.tool.name if match else "",
         lines=lines,
         identifier=identifier,
         shown=sorted(set(positions.values())),

@@ -19,6 +19,7 @@ class Rows:
     """The outcome of the first pass over the input."""
 
     table: Table
+    tool: str  # The one that wrote the table, if it is known.
     lines: NDArray[np.int64]
     identifier: int | None  # The column that names the rows.
     shown: list[int]  # The columns that a list of top rows shows.

@@ -2,37 +2,34 @@
 
 import base64
 import io
-import re
-import warnings
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any, cast
 
 import numpy as np
 
-from skfdr import LocalFDR, Power
-from skfdr._optional import require
 from skfdr._version import __version__
 from skfdr.cli._analysing.analysis import Analysis, Fit
 from skfdr.cli._errors import counted
 from skfdr.cli._progress import progress_bar
-from skfdr.cli._recognising.evidence import Evidence
-from skfdr.cli._vocabulary import OUTPUT_COLUMNS
-from skfdr.cli._writing.summary import Facts, fit_facts, input_facts, top_rows, top_values
-from skfdr.exceptions import NoSignalWarning
+from skfdr.cli._reading.numbers import rounded
+from skfdr.cli._recognising.rows import Facts, Rows
+from skfdr.cli._writing.methods import REFERENCE, methods_paragraph
+from skfdr.cli._writing.plots import plots
+from skfdr.cli._writing.summary import fit_facts, input_facts, top_rows, top_values
+from skfdr.cli._writing.wording import warnings_of
 
 TOP_ROWS = 20
 MAX_PLOTTED_GROUPS = 24
-_SURPLUS_DIGITS = re.compile(r"([.,]0*[1-9]\d{4})\d{2,}")
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2430; background: #fff;
        max-width: 62rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
 h1 { font-size: 1.6rem; } h3 { font-size: 1.05rem; margin: 1.6rem 0 .5rem; }
 h2 { font-size: 1.3rem; margin-top: 2.5rem; border-bottom: 1px solid #ccd3dc; }
-.verdict, .warning { padding: .7rem 1rem; border-left: 5px solid; }
+.verdict, .warning, .hint { padding: .7rem 1rem; border-left: 5px solid; }
 .verdict { background: #eaf3fa; border-color: #0072b2; font-size: 1.1rem; }
 .warning { background: #fdf2e3; border-color: #d55e00; }
+.hint { background: #f3f5f8; border-color: #8794a5; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .25rem 1rem; }
 dt { font-weight: 600; } dd { margin: 0; }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr));
@@ -53,23 +50,32 @@ _GLOSSARY = [
 ]
 
 
-def report_html(name: str, evidence: Evidence, analysis: Analysis) -> str:
+def report_html(name: str, rows: Rows, analysis: Analysis) -> str:
     """The page for the input called `name`."""
     fits = analysis.fits
     tops = [top_rows(analysis, fit, TOP_ROWS).tolist() for fit in fits]
-    cells = _cells(evidence, [row for top in tops for row in top])
+    cells = _cells(rows, [row for top in tops for row in top])
     body = [_tag("h1", f"False discovery rates for {name}")]
-    body += [_tag("p", hint, "warning") for hint in evidence.hints]
+    advice = [_tag("p", text, "warning") for text in warnings_of(fits)]
+    advice += [_tag("p", text, "hint") for text in rows.hints]
     if len(fits) > 1:
-        body += [_overview(analysis)]
+        body += [_overview(analysis), *advice]
     with progress_bar("Drawing", len(fits), unit="groups") as progress:
         for number, (fit, top) in enumerate(zip(fits, tops, strict=True)):
-            body += _findings(evidence, analysis, fit)
+            body += [_tag("h2", fit.group.name)] if fit.group.name else []
+            body += [_tag("p", _verdict(analysis, fit), "verdict")]
+            body += advice if len(fits) == 1 else []
+            body += [_definitions([*analysis.facts, *fit_facts(analysis, fit, rows)])]
             if fit.model is not None:
-                body += [_plots(fit.model)] if number < MAX_PLOTTED_GROUPS else []
-                body += _top_table(evidence, analysis, {row: cells[row] for row in top})
+                body += [_figures(analysis, fit)] if number < MAX_PLOTTED_GROUPS else []
+                body += _top_table(rows, analysis, fit, {row: cells[row] for row in top})
             progress.update()
-    body += [_tag("h2", "Settings"), _definitions(_settings(name, evidence, analysis))]
+    body += [
+        _tag("h2", "Methods"),
+        _tag("p", methods_paragraph(rows, analysis)),
+        _tag("p", REFERENCE),
+    ]
+    body += [_tag("h2", "Settings"), _definitions(_settings(name, rows, analysis))]
     body += [_tag("h2", "Terms"), _definitions(_GLOSSARY)]
     return "\n".join(
         [
@@ -94,20 +100,11 @@ def _overview(analysis: Analysis) -> str:
     rows = []
     for fit in analysis.fits:
         n_scored, n_found, _ = _counts(analysis, fit)
-        rows.append([fit.group.name, f"{n_scored:,}", f"{n_found:,}", str(len(fit.warnings))])
+        rows.append([fit.group.name, f"{n_scored:,}", f"{n_found:,}", str(len(fit.remarks))])
     caption = f"{len(rows):,} groups were fitted separately."
     if len(rows) > MAX_PLOTTED_GROUPS:
         caption += f" The first {MAX_PLOTTED_GROUPS} have plots."
     return _tag("p", caption) + _table(["Group", "Scored rows", "Discoveries", "Warnings"], rows)
-
-
-def _findings(evidence: Evidence, analysis: Analysis, fit: Fit) -> list[str]:
-    return [
-        *([_tag("h2", fit.group.name)] if fit.group.name else []),
-        _tag("p", _verdict(analysis, fit), "verdict"),
-        *(_tag("p", message, "warning") for message in fit.warnings),
-        _definitions(fit_facts(analysis, fit, evidence)),
-    ]
 
 
 def _verdict(analysis: Analysis, fit: Fit) -> str:
@@ -128,28 +125,13 @@ def _verdict(analysis: Analysis, fit: Fit) -> str:
             f"None of the {counted(n_scored, 'row')} stands out from chance: no row has {rule}. "
             "That does not show that there are no effects, only that none can be picked out."
         )
-    caution = "Read the warnings before you rely on this result. " if fit.warnings else ""
+    caution = "Read the warnings before you rely on this result. " if fit.remarks else ""
     return caution + verdict
 
 
-def _plots(model: LocalFDR) -> str:
-    figures = require("matplotlib.figure", "cli")
-    from skfdr import display  # Late, so that a run with no report does not wait for it.
-
-    plots: dict[Any, str] = {
-        display.HistogramDisplay: "The z-values. The null should follow the central peak.",
-        display.FDRDisplay: "The chance of a false lead, at each z-value.",
-        display.NullQQDisplay: "Null rows lie on the line, and real effects bend away from it.",
-    }
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NoSignalWarning)  # The page has said so already.
-        has_signal = cast(Power, model.power()).has_signal
-    if has_signal:
-        plots[display.PowerDisplay] = "The share of real effects that each threshold finds."
+def _figures(analysis: Analysis, fit: Fit) -> str:
     parts = []
-    for kind, caption in plots.items():
-        figure = figures.Figure(figsize=(5.6, 4), layout="constrained")
-        kind.from_estimator(model, ax=figure.subplots())
+    for caption, figure in plots(analysis, fit):
         image = io.BytesIO()
         figure.savefig(image, format="png", dpi=140, metadata={"Software": None})
         source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
@@ -158,30 +140,36 @@ def _plots(model: LocalFDR) -> str:
     return f'<div class="plots">{"".join(parts)}</div>'
 
 
-def _top_table(evidence: Evidence, analysis: Analysis, top: dict[int, list[str]]) -> list[str]:
+def _top_table(rows: Rows, analysis: Analysis, fit: Fit, top: dict[int, list[str]]) -> list[str]:
     """The strongest rows: their names, their results, and the cells behind those."""
-    names = evidence.table.names
-    named = [] if evidence.identifier is None else [evidence.identifier]
-    used = sorted(evidence.columns.positions.values())
-    header = [*(names[i] for i in named), "line", *OUTPUT_COLUMNS, *(names[i] for i in used)]
-    rows = [
+    names = rows.table.names
+    named = [] if rows.identifier is None else [rows.identifier]
+    header = [*(names[i] for i in named), rows.table.row_word, *analysis.scores]
+    header += [names[i] for i in rows.shown]
+    lines = [
         [
             *(cells[i] for i in named),
-            str(evidence.lines[row]),
+            str(rows.lines[row]),
             *top_values(analysis, row),
-            *(_SURPLUS_DIGITS.sub("\\1\N{HORIZONTAL ELLIPSIS}", cells[i]) for i in used),
+            *(rounded(cells[i]) for i in rows.shown),
         ]
         for row, cells in top.items()
     ]
-    n_found = np.count_nonzero(analysis.local_fdr[list(top)] <= analysis.settings.threshold)
-    return [_tag("h3", f"Top {len(rows)} rows (discoveries: {n_found})"), _table(header, rows)]
+    n_found = _counts(analysis, fit)[1]
+    if n_found >= len(top):
+        title = f"The strongest {len(top)} of the {n_found:,} discoveries"
+    elif n_found:
+        title = f"The strongest rows: only the first {n_found} made the list"
+    else:
+        title = "The strongest rows, none of which is a discovery"
+    return [_tag("h3", title), _table(header, lines)]
 
 
-def _cells(evidence: Evidence, rows: list[int]) -> dict[int, list[str]]:
-    """The input's cells in these rows."""
-    wanted = dict(zip(evidence.lines[rows].tolist(), rows, strict=True))
+def _cells(rows: Rows, chosen: list[int]) -> dict[int, list[str]]:
+    """The input's cells in the chosen rows."""
+    wanted = dict(zip(rows.lines[chosen].tolist(), chosen, strict=True))
     cells = {}
-    for block in evidence.table.blocks():
+    for block in rows.table.blocks():
         for i in np.flatnonzero(np.isin(block.lines, list(wanted))):
             cells[wanted[block.lines[i]]] = block.cells[i].tolist()
         if len(cells) == len(wanted):
@@ -189,14 +177,14 @@ def _cells(evidence: Evidence, rows: list[int]) -> dict[int, list[str]]:
     return cells
 
 
-def _settings(name: str, evidence: Evidence, analysis: Analysis) -> Facts:
+def _settings(name: str, rows: Rows, analysis: Analysis) -> Facts:
+    columns = [("Columns", rows.table.listed(rows.shown))] if rows.shown else []
     return [
-        *input_facts(name, evidence),
-        ("Columns", ", ".join(map(evidence.table.label, evidence.columns.positions.values()))),
+        *input_facts(name, rows, analysis),
+        *columns,
         ("--null", analysis.settings.null),
         ("--threshold", f"{analysis.settings.threshold:g}"),
         ("Software", f"skfdr {__version__}"),
-        ("Method", "B. Efron, Size, power and false discovery rates, Ann. Statist. 35(4), 2007"),
     ]
 
 

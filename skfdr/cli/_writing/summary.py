@@ -7,35 +7,48 @@ from numpy.typing import NDArray
 
 from skfdr.cli._analysing.analysis import Analysis, Fit
 from skfdr.cli._errors import counted, one_line
-from skfdr.cli._recognising.evidence import Evidence
-from skfdr.cli._vocabulary import OUTPUT_COLUMNS
+from skfdr.cli._recognising.rows import Facts, Rows
 from skfdr.cli._writing.table import kept_names
+from skfdr.cli._writing.wording import warnings_of
 
-Facts = list[tuple[str, str]]
 _LISTED_LINES = 3
+_FORMATS = {"z_value": ".2f", "effect": ".3g"}
 
 
-def input_facts(name: str, evidence: Evidence) -> Facts:
+def summary_text(name: str, rows: Rows, analysis: Analysis) -> str:
+    """Everything that a run says on the terminal."""
+    parts = [as_text([*input_facts(name, rows, analysis), *analysis.facts])]
+    for fit in analysis.fits:
+        heading = [("Group", fit.group.name)] if fit.group.name else []
+        parts.append("\n" * len(heading) + as_text([*heading, *fit_facts(analysis, fit, rows)]))
+    advice = [("Warning", text) for text in warnings_of(analysis.fits)]
+    advice += [("Hint", text) for text in rows.hints]
+    if advice:
+        parts.append("\n" * (len(analysis.fits) > 1) + as_text(advice))
+    return "\n".join(parts)
+
+
+def input_facts(name: str, rows: Rows, analysis: Analysis) -> Facts:
     """What was read, and how."""
-    table = evidence.table
-    notes = [counted(len(evidence.lines), "row"), *table.notes(), *evidence.notes]
-    notes += ["decimal commas"] * (evidence.decimal == ",")
-    facts = [("Input", f"{name}: {', '.join(notes)}"), *evidence.facts]
+    table = rows.table
+    notes = [counted(len(rows.lines), "row"), *table.notes(), *rows.notes]
+    notes += ["decimal commas"] * (rows.decimal == ",")
+    facts = [("Input", f"{name}: {', '.join(notes)}"), *rows.facts]
     renamed = [
         f"{old} as {new}"
-        for old, new in zip(table.names, kept_names(table.names, OUTPUT_COLUMNS), strict=True)
+        for old, new in zip(table.names, kept_names(table.names, analysis.scores), strict=True)
         if old != new
     ]
     if renamed:
-        ours = ", ".join(OUTPUT_COLUMNS)
+        ours = ", ".join(analysis.scores)
         facts.append(("Renamed", f"the input's {', '.join(renamed)}; {ours} are from this run"))
     return facts
 
 
-def fit_facts(analysis: Analysis, fit: Fit, rows: Evidence | None = None) -> Facts:
+def fit_facts(analysis: Analysis, fit: Fit, rows: Rows | None = None) -> Facts:
     """The source of a group's z-values, its null, its discoveries and its power."""
     if fit.model is None:
-        return []
+        return [("No fit", f"to {fit.method}")]
     z, fdr = analysis.z[fit.group.rows], analysis.local_fdr[fit.group.rows]
     facts = [("z-values", fit.method)]
     if rows is not None and (unscored := rows.lines[fit.group.rows][np.isnan(z)]).size:
@@ -53,7 +66,7 @@ def fit_facts(analysis: Analysis, fit: Fit, rows: Evidence | None = None) -> Fac
     if found.any():
         if fit.tail == "two-sided":
             n_left = np.count_nonzero(z[found] < null.delta_)
-            discoveries += f" ({n_left:,} left, {found.sum() - n_left:,} right)"
+            discoveries += f" ({n_left:,} down, {found.sum() - n_left:,} up)"
         discoveries += f"; expected to be false: {fdr[found].sum():,.1f}"
     described = dict(fit.model.summary().sections[0][1])
     delta = round(null.delta_, 3) + 0.0  # Never -0.000.
@@ -81,18 +94,12 @@ def top_rows(analysis: Analysis, fit: Fit, limit: int) -> NDArray[np.intp]:
 
 
 def top_values(analysis: Analysis, row: int) -> list[str]:
-    """A row's three results, rounded for reading."""
-    rates = analysis.local_fdr[row], analysis.tail_fdr[row]
-    return [f"{analysis.z[row]:.2f}", *(f"{rate:.2g}" for rate in rates)]
+    """A row's results, rounded for reading."""
+    return [
+        format(values[row], _FORMATS.get(name, ".2g")) for name, values in analysis.scores.items()
+    ]
 
 
 def as_text(facts: Iterable[tuple[str, str]]) -> str:
     """One aligned line for each fact."""
-    return "\n".join(f"{label + ':':<13}{one_line(text)}" for label, text in facts)
-
-
-def fit_text(analysis: Analysis, fit: Fit, rows: Evidence | None = None) -> str:
-    """A group's facts and warnings, for the terminal."""
-    heading = [("Group", fit.group.name)] if fit.group.name else []
-    cautions = [("Warning", message) for message in fit.warnings]
-    return "\n" * len(heading) + as_text([*heading, *fit_facts(analysis, fit, rows), *cautions])
+    return "\n".join(f"{label + ':':<12} {one_line(text)}" for label, text in facts)

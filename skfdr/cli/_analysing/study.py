@@ -1,0 +1,51 @@
+"""The rates of a study's matrix, through `GeneScorer`."""
+
+import numpy as np
+
+from skfdr import GeneScorer
+from skfdr._optional import require
+from skfdr.cli._analysing.analysis import Analysis, Fit, Settings, collecting
+from skfdr.cli._errors import CommandError
+from skfdr.cli._recognising.groups import EVERY_ROW
+from skfdr.cli._recognising.sample_sheet import Design
+from skfdr.cli._recognising.study import Study
+from skfdr.cli._vocabulary import STUDY_COLUMNS
+
+# The rest of GeneScorer's summary is in the command's own.
+_DESCRIBED = ("Compared", "Counts", "Adjusted for")
+
+
+def analyse_study(study: Study, settings: Settings, n_factors: int | str) -> Analysis:
+    """Test every gene against the target."""
+    design = study.design
+    if isinstance(n_factors, int) and n_factors >= (df := _residual_df(design)) > 0:
+        raise CommandError(
+            f"--factors {n_factors} is too many: these samples leave room for at most {df - 1}"
+        )
+    scorer = GeneScorer(
+        require("pandas", "cli").Series(design.target, name=design.target_name),
+        design.covariates,
+        n_factors=n_factors,
+        counts=study.is_counts,
+        reference=design.reference,
+        estimator=settings.estimator(),
+    )
+    scores = np.full((len(STUDY_COLUMNS), len(study.lines)), np.nan)
+    with collecting() as noticed:
+        scores[:, study.genes] = scorer.fit_transform(study.matrix).T
+    # The only warnings without a code that a checked matrix can get, the command words itself.
+    remarks = [*study.cautions, *(each for each in noticed if each.code)]
+    model = scorer.estimator_
+    test = "F test, unsigned," if model.tail == "right" else "t test"
+    fit = Fit(
+        EVERY_ROW, f"a moderated {test} in a linear model of each gene", model.tail, model, remarks
+    )
+    facts = [row for row in scorer.summary().sections[0][1] if row[0] in _DESCRIBED]
+    return Analysis(dict(zip(STUDY_COLUMNS, scores, strict=True)), [fit], settings, facts)
+
+
+def _residual_df(design: Design) -> int:
+    pandas = require("pandas", "cli")
+    terms = pandas.DataFrame(dict(enumerate([design.target, *design.covariates.values()])))
+    columns = pandas.get_dummies(terms).to_numpy(float)
+    return len(columns) - 1 - int(np.linalg.matrix_rank(columns - columns.mean(axis=0)))

@@ -1,0 +1,74 @@
+"""A paragraph on what was done, to paste into a paper."""
+
+import numpy as np
+
+from skfdr._version import __version__
+from skfdr.cli._analysing.analysis import Analysis
+from skfdr.cli._errors import counted
+from skfdr.cli._recognising.rows import Rows
+from skfdr.cli._recognising.study import Study
+
+REFERENCE = (
+    "Efron B (2007). Size, power and false discovery rates. Annals of Statistics 35(4), 1351-1377."
+)
+_EFRON = "the two-groups model of Efron (2007)"
+_NULLS = {
+    "auto": (
+        f"skfdr's own default method, which builds on {_EFRON}. It fits the null distribution "
+        "together with a mixture of normal distributions for the real effects"
+    ),
+    "theoretical": f"{_EFRON}, with the theoretical null distribution N(0, 1)",
+    "central-matching": f"{_EFRON}, with an empirical null estimated by central matching",
+    "truncated-normal": (
+        f"{_EFRON}, with an empirical null fitted to the central z by maximum likelihood"
+    ),
+}
+
+
+def methods_paragraph(rows: Rows, analysis: Analysis) -> str:
+    """The tests, the estimate, and the list."""
+    return " ".join([*_tests(rows, analysis), *_estimate(analysis), *_discoveries(analysis)])
+
+
+def _tests(rows: Rows, analysis: Analysis) -> list[str]:
+    fits = [fit for fit in analysis.fits if fit.model is not None]
+    n_scored = np.count_nonzero(~np.isnan(analysis.local_fdr))
+    if isinstance(rows, Study):
+        facts = dict(analysis.facts)
+        counts = "Counts were normalised for depth and composition, and weighted by precision."
+        return [
+            *([counts] if rows.is_counts else []),
+            f"Each of {counted(n_scored, 'gene')} was given a z-value by {fits[0].method}.",
+            f"The model compared {facts['Compared']}, and adjusted for {facts['Adjusted for']}.",
+        ]
+    tool = f" by {rows.tool}" if rows.tool else ""
+    sources = "; or ".join(dict.fromkeys(fit.method for fit in fits))
+    return [f"For {counted(n_scored, 'test')}{tool}, z-values were obtained from {sources}."]
+
+
+def _estimate(analysis: Analysis) -> list[str]:
+    models = [fit.model for fit in analysis.fits if fit.model is not None]
+    apart = f", separately in each of {len(models):,} groups," if len(analysis.fits) > 1 else ""
+    sentences = [
+        f"Local false discovery rates (fdr) and q-values were estimated{apart} with skfdr "
+        f"{__version__}, using {_NULLS[analysis.settings.null]}."
+    ]
+    if len(models) == 1:
+        null = models[0].null_
+        sentences.append(
+            f"The null distribution had mean {round(null.delta_, 2) + 0.0:.2f} and standard "
+            f"deviation {null.sigma_:.2f}, and held {null.p0_:.1%} of the tests."
+        )
+    return sentences
+
+
+def _discoveries(analysis: Analysis) -> list[str]:
+    threshold = analysis.settings.threshold
+    found = analysis.local_fdr[analysis.local_fdr <= threshold]
+    if not len(found):
+        return [f"No test had a local fdr of {threshold:g} or less."]
+    share = f"{found.mean():.1%}" if found.mean() >= 0.001 else "under 0.1%"
+    return [
+        f"Tests with a local fdr of {threshold:g} or less were called discoveries. This gave "
+        f"{len(found):,}, with an estimated false discovery rate of {share}."
+    ]

@@ -1,0 +1,40 @@
+"""The report's pictures."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+
+from skfdr import Power
+from skfdr._optional import require
+from skfdr.cli._analysing.analysis import Analysis, Fit, collecting
+
+
+def plots(analysis: Analysis, fit: Fit) -> Iterator[tuple[str, Any]]:
+    """A caption and a matplotlib figure for each picture of a fitted group."""
+    from skfdr import display  # Late, so that a run with no report does not wait for it.
+
+    model: Any = fit.model
+    with collecting():  # The page has said so already.
+        has_signal = cast(Power, model.power()).has_signal
+    drawn: Any = display.HistogramDisplay.from_estimator(model, ax=_axes())
+    yield "The z-values. The null should follow the central peak.", drawn.figure_
+
+    drawn = display.FDRDisplay.from_estimator(model, ax=_axes())
+    z, tail_fdr = analysis.z[fit.group.rows], analysis.tail_fdr[fit.group.rows]
+    finite = np.flatnonzero(np.isfinite(z))
+    order = finite[np.argsort(z[finite])]
+    drawn = replace(drawn, tail_fdr=np.interp(drawn.z, z[order], tail_fdr[order])).plot(_axes())
+    yield "The chance of a false lead at each z-value: local_fdr, and tail_fdr.", drawn.figure_
+
+    drawn = display.NullQQDisplay.from_estimator(model, ax=_axes())
+    yield "Null rows lie on the line, and real effects bend away from it.", drawn.figure_
+    if has_signal:
+        drawn = display.PowerDisplay.from_estimator(model, ax=_axes())
+        yield "The share of real effects that each threshold finds.", drawn.figure_
+
+
+def _axes() -> Any:
+    figure = require("matplotlib.figure", "cli").Figure(figsize=(5.6, 4), layout="constrained")
+    return figure.subplots()

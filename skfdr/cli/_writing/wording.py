@@ -1,0 +1,86 @@
+"""Findings in the command's terms: flags and columns, and each said once."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from skfdr.cli._analysing.analysis import Fit, Remark
+from skfdr.cli._errors import Caution, listed
+
+_MANUAL = "docs/command-line.md"
+_P_FLAGS = "--p COLUMN, with --sign COLUMN if there are directions"
+_AUTO = "Try --null auto."
+
+# A sentence for every remedy that the estimators know.
+REMEDIES = {
+    "benjamini-hochberg": (
+        "For a short list, Benjamini-Hochberg's adjusted p-values (padj, FDR) are the better tool."
+    ),
+    "transpose": "Each test needs a row of its own: transpose the table.",
+    "convert-p-values": f"Name them with {_P_FLAGS}.",
+    "pass-all-cases": "Export every test, not only the significant ones.",
+    "restore-signs": f"Use the p-values instead: {_P_FLAGS}.",
+    "convert-to-z": (
+        f"Choose the test's columns with {_P_FLAGS}; a matrix of expression levels needs "
+        "--samples FILE --target COLUMN."
+    ),
+    "right-tail": "For an unsigned test, name its p-values with --p COLUMN and give no --sign.",
+    "blank-untested": "If these rows were not tested, write NA in their cells.",
+    "unclipped-values": "If they are real signal, export the values before they were clipped.",
+    "blank-pile-or-defaults": (
+        "Write NA in their cells, or use --null auto, which sets such a pile aside."
+    ),
+    "look-at-histogram": "Look at the histogram that --report FILE draws.",
+    "look-at-histogram-or-theoretical": (
+        "Look at the histogram that --report FILE draws: the table may mix contrasts, which "
+        "--group COLUMN separates. To take the p-values at face value, add --null theoretical."
+    ),
+    "theoretical-if-mostly-signal": "If you expect most rows to differ, add --null theoretical.",
+    "restore-signs-or-deflate": (
+        "If the test has directions, name them with --sign COLUMN. Otherwise divide the "
+        "statistics by their inflation factor first."
+    ),
+    "default-null": _AUTO,
+    "default-null-or-rank": (
+        f"{_AUTO} If that warns too, check the test behind the table, and trust only its ranking."
+    ),
+    "defaults": _AUTO,
+    "larger-df": _AUTO,
+    "automatic-bins": _AUTO,
+    "trim-outliers": _AUTO,
+    "more-bins": _AUTO,
+    "another-null": "Try --null auto, --null truncated-normal or --null theoretical.",
+    "wider-interval": _AUTO,
+    "more-data": "A larger study may show some.",
+    "check-column": "Check that the column holds each row's test, or choose another.",
+    "drop-or-transpose": "Check that the column holds a different test in each row.",
+}
+
+
+def worded(remark: Remark) -> str:
+    """What happened, why, what to do, and where the manual says more."""
+    if isinstance(remark, Caution):
+        return f"{remark.message} See {_MANUAL}#{remark.code}" if remark.code else remark.message
+    return remark.worded(REMEDIES)
+
+
+def warnings_of(fits: Sequence[Fit]) -> list[str]:
+    """Each finding once, however many groups have it."""
+    shared: dict[object, list[tuple[Fit, Remark]]] = {}
+    for fit in fits:
+        seen: Counter[object] = Counter()  # One fit may find two piles.
+        for remark in fit.remarks:
+            kind = remark.code or remark.message, getattr(remark, "remedy", None)
+            seen[kind] += 1
+            shared.setdefault((kind, seen[kind]), []).append((fit, remark))
+    return [
+        _where([fit for fit, _ in each], len(fits)) + worded(each[0][1]) for each in shared.values()
+    ]
+
+
+def _where(fits: list[Fit], n_groups: int) -> str:
+    if n_groups == 1:
+        return ""
+    if len(fits) == 1:
+        return f"In the group {listed([fits[0].group.name])}: "
+    names = listed([fit.group.name for fit in fits])
+    return f"In {len(fits):,} of {n_groups:,} groups ({names}), with the figures of the first: "
