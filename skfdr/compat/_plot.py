@@ -21,7 +21,7 @@ def draw(
     ]
     if plot in (2, 4):
         one_sided = np.minimum(mat[2], mat[3])  # the names of these columns depend on nulltype
-        displays.append(FDRDisplay(x, fdr, one_sided, None, None, 0.2, none))
+        displays.append(FDRDisplay(x, fdr, one_sided, None, None, 0.2, none, edges, nonnull))
     if plot in (3, 4):
         efdr = np.average(fdr, weights=nonnull) if nonnull.any() else np.nan
         displays.append(PowerDisplay(np.arange(1, 100) / 100, result.cdf1, efdr, 0.2))

@@ -1,28 +1,31 @@
-"""What the displays share: their protocol, colours and view of the z axis."""
+"""What the displays share: their protocol, and their view of the z axis."""
 
+import inspect
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._core.diagnostics.null_scale import normal_scores, null_quantiles
+from .._core.diagnostics.power import null_share_of
 from .._core.policy.models import RateModel
+from .._core.sample.histogram import equal_edges
 from .._core.types import Array
 from .._estimators import LocalFDR
+from .._input import as_floats, column_names
 from .._optional import require
-
-# Okabe and Ito's palette. Lines also differ in their dashes.
-BLUE, ORANGE, VERMILION, GREY = "#0072B2", "#E69F00", "#D55E00", "#CCCCCC"
-LEGEND = {"fontsize": "small", "framealpha": 0.85, "edgecolor": "none"}
+from ._pen import Pen
 
 Self = TypeVar("Self", bound="Display")
 
 
 @dataclass(eq=False, repr=False)
 class Display:
-    """Holds arrays, and after `plot` also `ax_`, `figure_` and the labelled `artists_`."""
+    """Holds arrays, and after `plot` also `ax_`, `figure_`, `line_` and `artists_`."""
 
     _has_z_axis: ClassVar[bool] = True
+    _n_panels: ClassVar[int] = 1
 
     @classmethod
     def from_estimator(
@@ -32,6 +35,8 @@ class Display:
         *,
         column: int | str | None = None,
         ax: Any = None,
+        name: str | None = None,
+        curve_kwargs: dict[str, Any] | None = None,
         **options: Any,
     ) -> Self:
         """Draw a fitted estimator, which remembers enough of its data.
@@ -46,8 +51,13 @@ class Display:
             Which column to draw, if several were fitted.
         ax : matplotlib Axes, default=None
             Where to draw. None makes a new figure.
+        name : str, default=None
+            What to call this fit in the legend, to tell it from others on the same axes.
+        curve_kwargs : dict, default=None
+            The style of the main curve, as for matplotlib's `plot`. The rest takes its colour,
+            which by default is the axes' next.
         **options : dict
-            The options that the class lists.
+            The options that the class lists. Any other, such as ``color="red"``, is a style.
 
         Returns
         -------
@@ -56,43 +66,51 @@ class Display:
         """
         require("matplotlib", "plot")
         model = _local_fdr(estimator)
-        display = cls._from_fit(_column_fit(model, column), model.threshold, **options).plot(ax)
+        fit, known = _column_fit(model, column), inspect.signature(cls._from_fit).parameters
+        own = {key: options.pop(key) for key in list(options) if key in known}
+        display = cls._from_fit(fit, model.threshold, **own)
+        display.plot(ax, name=name, curve_kwargs=curve_kwargs, **options)
         if X is not None and cls._has_z_axis:
-            axes = np.ravel(display.ax_)[0]
-            marks = np.unique(np.round(np.asarray(X, dtype=float), 3))
-            axes.plot(
-                marks,
-                np.zeros(len(marks)),
-                "|k",
-                alpha=0.3,
-                scalex=False,
-                scaley=False,
-                transform=axes.get_xaxis_transform(),
-            )
+            _mark(np.ravel(display.ax_)[0], X, column)
         return display
 
-    def plot(self: Self, ax: Any = None) -> Self:
+    def plot(
+        self: Self,
+        ax: Any = None,
+        *,
+        name: str | None = None,
+        curve_kwargs: dict[str, Any] | None = None,
+        **kwargs: Any,
+    ) -> Self:
         """Draw the stored arrays.
 
         Parameters
         ----------
         ax : matplotlib Axes, default=None
             Where to draw. None makes a new figure.
+        name : str, default=None
+            What to call this fit in the legend, to tell it from others on the same axes.
+        curve_kwargs : dict, default=None
+            The style of the main curve, as for matplotlib's `plot`. The rest takes its colour,
+            which by default is the axes' next.
+        **kwargs : dict
+            More style for the main curve.
 
         Returns
         -------
         display
-            Itself, with `ax_`, `figure_` and `artists_`, a dict by legend label.
+            Itself, with `ax_`, `figure_`, the main curve `line_`, and `artists_`, a dict of all
+            that it drew by legend label.
         """
+        self.name = getattr(self, "name", None) if name is None else name
+        style = {**(curve_kwargs or {}), **kwargs}
         self.ax_ = self._new_axes() if ax is None else ax
-        self._draw(self.ax_)
-        self.artists_: dict[str, Any] = {}
-        for axes in np.ravel(self.ax_):
-            self.figure_ = axes.figure
-            handles, labels = axes.get_legend_handles_labels()
-            self.artists_.update(zip(labels, handles, strict=True))
-            if handles:
-                axes.legend(**LEGEND)
+        pens = [Pen(axes, self.name, style) for axes in np.ravel(self.ax_)]
+        self._draw(*pens[: self._n_panels])
+        self.figure_, self.line_ = pens[0].ax.figure, pens[0].line
+        self.artists_ = {label: artist for pen in pens for label, artist in pen.artists.items()}
+        for pen in pens:
+            pen.finish()
         return self
 
     def _new_axes(self) -> Any:
@@ -102,7 +120,7 @@ class Display:
     def _from_fit(cls: type[Self], fit: RateModel, threshold: float) -> Self:
         raise NotImplementedError
 
-    def _draw(self, ax: Any) -> None:
+    def _draw(self, pen: Pen) -> None:
         raise NotImplementedError
 
 
@@ -129,14 +147,33 @@ def _column_fit(model: LocalFDR, column: int | str | None) -> RateModel:
     raise ValueError(f"column must be one of {names or list(range(len(fits)))}, not {column!r}.")
 
 
+def _mark(ax: Any, X: Any, column: int | str | None) -> None:
+    """Put a tick on the z axis for each case."""
+    (z,), names = as_floats(X=X), column_names(X) or []
+    if z.ndim == 2 and z.shape[1] > 1 and (column in names or isinstance(column, int)):
+        z = z[:, names.index(column) if column in names else column]
+    marks = np.unique(np.round(z, 3))
+    place = {"scalex": False, "scaley": False, "transform": ax.get_xaxis_transform()}
+    ax.plot(marks, np.zeros(len(marks)), "|", color="black", alpha=0.3, **place)
+
+
 def view(fit: RateModel) -> Array:
     """The ends of the z axis: the data within 8 null sds, so that outliers leave it readable."""
-    u = fit.null.standardize(fit.sample.points)
-    near = u[np.abs(u) < 8]
+    scores = normal_scores(fit.null, fit.sample.points)
+    near = scores[np.abs(scores) < 8]
     if not len(near):  # a null that misses the data altogether
         return fit.sample.finite.quantile([0, 1])
-    ends = fit.null.unstandardize(np.array([min(near[0] - 0.3, -4.5), max(near[-1] + 0.3, 4.5)]))
-    return np.clip(ends, *fit.density.support)
+    ends = np.array([min(near[0] - 0.3, -4.5), max(near[-1] + 0.3, 4.5)])
+    return np.clip(null_quantiles(fit.null, ends), *fit.density.support)
+
+
+def bin_counts(fit: RateModel, ends: Array) -> tuple[Array, Array, Array]:
+    """Edges for a histogram, its counts, and the estimated nonnull part of those. (3.7)"""
+    edges = equal_edges(fit.sample, ends[0], ends[1], int(np.clip(2 * fit.sample.n**0.4, 20, 100)))
+    x = (edges[1:] + edges[:-1]) / 2
+    expected = fit.sample.n * np.diff(edges) * np.exp(fit.density.log_pdf(x))
+    nonnull = (1 - null_share_of(fit.null, fit.curve.rate(x))) * expected
+    return edges, np.diff(fit.sample.rank(edges)), nonnull
 
 
 def z_label(beyond: tuple[float, float]) -> str:
@@ -157,4 +194,4 @@ def default_z(fit: RateModel, threshold: float) -> float:
     """Where decisions are made: the cutoff on the side with more discoveries."""
     left, right = fit.discoveries(threshold)
     cutoff = fit.cutoffs(threshold)[int(right >= left)]
-    return cutoff if np.isfinite(cutoff) else fit.null.delta + 3 * fit.null.sigma
+    return cutoff if np.isfinite(cutoff) else float(null_quantiles(fit.null, np.array([3.0]))[0])

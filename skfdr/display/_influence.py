@@ -1,7 +1,7 @@
 """Where the error of an fdr comes from."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from .._core.diagnostics import standard_errors
 from .._core.policy.models import RateModel
 from .._core.types import Array
 from .._optional import require
-from ._base import BLUE, Display, default_z, view
+from ._base import Display, default_z, view
+from ._pen import Pen
 
 
 @dataclass(eq=False, repr=False)
@@ -42,6 +43,8 @@ class InfluenceDisplay(Display):
     z: float
     limits: Array
 
+    _n_panels: ClassVar[int] = 2
+
     @classmethod
     def _from_fit(
         cls, fit: RateModel, threshold: float, z: float | None = None
@@ -58,17 +61,14 @@ class InfluenceDisplay(Display):
             1, 2, figsize=(10, 4), layout="constrained"
         )[1]
 
-    def _draw(self, ax: Any) -> None:
+    def _draw(self, pen: Pen, second: Pen | None = None) -> None:
         shown = (self.centers >= self.limits[0]) & (self.centers <= self.limits[1])
-        panels = (
-            (self.influence, f"on log fdr({self.z:.2f})", "influence of one more case"),
-            (
-                self.spectrum,
-                f"standard error {np.sqrt(self.spectrum.sum()):.2f}",
-                "variance from each bin",
-            ),
-        )
-        for axes, (values, label, name) in zip(np.ravel(ax), panels, strict=False):
-            axes.axhline(0, color="grey", linewidth=0.5)
-            axes.plot(self.centers[shown], values[shown], color=BLUE, label=label)
-            axes.set(xlim=self.limits, xlabel="z of the bin", ylabel=name)
+        x, xlabel = self.centers[shown], "z of the bin"
+        pen.curve(x, self.influence[shown], f"influence on the fdr at z = {self.z:.2f}")
+        pen.ax.axhline(0, color="grey", linewidth=0.5)
+        pen.frame(xlabel, "change in log fdr for one more case", x=self.limits)
+        if second is not None:
+            error = f"standard error of log fdr {np.sqrt(self.spectrum.sum()):.2f}"
+            second.curve(x, self.spectrum[shown], error, color=pen.color)
+            top = 1.25 * np.nanmax(self.spectrum[shown], initial=1e-12)  # room for the legend
+            second.frame(xlabel, "variance from each bin", x=self.limits, y=(0, top))

@@ -1,34 +1,66 @@
 """How the null and the density fit the data."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from scipy.special import ndtri
+from scipy.stats import norm
 
-from .._core.diagnostics.power import null_share_of
+from .._core.diagnostics.null_scale import null_quantiles
 from .._core.null.normal import Null
 from .._core.policy.models import RateModel
-from .._core.sample.histogram import equal_edges
 from .._core.types import Array
-from ._base import BLUE, GREY, ORANGE, VERMILION, Display, cases_beyond, view, z_label
+from ._base import Display, bin_counts, cases_beyond, view, z_label
+from ._pen import Pen
+
+_THEORETICAL = "theoretical null N(0, 1)"
+_SCORES = np.linspace(-4, 4, 33)
+
+
+def _is_normal(null: Null, mean: float, sd: float, tolerance: float) -> bool:
+    z = mean + sd * _SCORES
+    return bool(np.abs(null.log_pdf(z) - norm.logpdf(z, mean, sd)).max() < tolerance)
+
+
+def _is_theoretical(null: Null) -> bool:
+    return _is_normal(null, 0, 1, 1e-9)
 
 
 def _null_label(null: Null) -> str:
-    return f"null: {null.p0:.2f} N({round(null.delta, 2) + 0:.2f}, {null.sigma:.2f}²)"
+    low, middle, high = null_quantiles(null, np.array([-1.0, 0, 1]))
+    center, spread = round(middle, 2) + 0, (high - low) / 2
+    if _is_theoretical(null):
+        shape = _THEORETICAL
+    elif _is_normal(null, middle, spread, 0.01):  # a difference that no picture shows
+        shape = f"fitted null N({center:.2f}, {spread:.2f}²)"
+    else:
+        shape = f"fitted null (centre {center:.2f}, spread {spread:.2f})"
+    return f"{shape}, {null.p0:.0%} of cases"
 
 
-def _curves(fit: RateModel, ends: Array) -> tuple[Array, Array, Array, Array, Array]:
-    """Bin edges and counts; and on a fine grid, the counts that f and p0 f0 expect of a bin."""
-    edges = equal_edges(fit.sample, ends[0], ends[1], int(np.clip(2 * fit.sample.n**0.4, 20, 100)))
+def _curves(fit: RateModel, ends: Array, edges: Array) -> tuple[Array, Array, Array, Array | None]:
+    """A fine grid, and on it the counts that f, p0 f0 and p0 N(0, 1) expect of a bin."""
     z, size = np.linspace(ends[0], ends[1], 400), fit.sample.n * (edges[1] - edges[0])
     mixture, null = np.exp(fit.density.log_pdf(z)), fit.null.p0 * np.exp(fit.null.log_pdf(z))
-    return edges, np.diff(fit.sample.rank(edges)), z, size * mixture, size * null
+    theoretical = None if _is_theoretical(fit.null) else size * fit.null.p0 * norm.pdf(z)
+    return z, size * mixture, size * null, theoretical
+
+
+def _draw_curves(pen: Pen, display: "HistogramDisplay | CentralMatchDisplay") -> float:
+    """Draw the nulls and the mixture, and give their height."""
+    z, heights = display.z, [display.counts.max(), display.mixture.max(), display.null.max()]
+    pen.curve(z, display.null, display.null_label, linewidth=2)
+    if display.theoretical is not None:
+        pen.guide("plot", z, display.theoretical, "--", label=_THEORETICAL, color="dimgrey")
+        heights.append(display.theoretical.max())
+    pen.guide("plot", z, display.mixture, label="all cases, smoothed", color="black", linewidth=1)
+    return max(heights)
 
 
 @dataclass(eq=False, repr=False)
 class HistogramDisplay(Display):
-    """The histogram with the null, the mixture, the nonnull counts and the cutoffs (Figure 1).
+    """The histogram with its null, N(0, 1), the nonnull counts and the cutoffs (Figure 1).
 
     Parameters
     ----------
@@ -44,6 +76,8 @@ class HistogramDisplay(Display):
         The fdr of a discovery.
     beyond : pair of float
         The number of cases out of view, left and right.
+    theoretical : ndarray or None, default=None
+        What as many null cases would give on the grid if they were N(0, 1). None if they are.
 
     Examples
     --------
@@ -63,38 +97,29 @@ class HistogramDisplay(Display):
     cutoffs: tuple[float, float]
     threshold: float
     beyond: tuple[float, float]
+    theoretical: Array | None = None
 
     @classmethod
     def _from_fit(cls, fit: RateModel, threshold: float) -> "HistogramDisplay":
-        edges, counts, z, mixture, null = _curves(fit, view(fit))
-        x = (edges[1:] + edges[:-1]) / 2
-        nonnull = (1 - null_share_of(fit.null, fit.curve.rate(x))) * np.interp(x, z, mixture)
-        label, beyond = _null_label(fit.null), cases_beyond(fit, edges)
-        return cls(
-            edges,
-            counts,
-            z,
-            mixture,
-            null,
-            nonnull,
-            label,
-            fit.cutoffs(threshold),
-            threshold,
-            beyond,
-        )
+        ends = view(fit)
+        edges, counts, nonnull = bin_counts(fit, ends)
+        z, mixture, null, theoretical = _curves(fit, ends, edges)
+        marks = fit.cutoffs(threshold), threshold, cases_beyond(fit, edges)
+        label = _null_label(fit.null)
+        return cls(edges, counts, z, mixture, null, nonnull, label, *marks, theoretical)
 
-    def _draw(self, ax: Any) -> None:
-        ax.stairs(self.counts, self.edges, fill=True, color=GREY, label="all cases")
-        ax.stairs(
-            self.nonnull_counts, self.edges, fill=True, color=ORANGE, label="nonnull, estimated"
+    def _draw(self, pen: Pen) -> None:
+        height = _draw_curves(pen, self)
+        bars = {"fill": True, "alpha": 0.4}
+        pen.guide(
+            "stairs", self.counts, self.edges, label="all cases", color="darkgrey", zorder=0, **bars
         )
-        ax.plot(self.z, self.mixture, color="black", label="mixture f")
-        ax.plot(self.z, self.null, "--", color=BLUE, label=self.null_label)
-        shown = [cutoff for cutoff in self.cutoffs if self.z[0] < cutoff < self.z[-1]]
-        top = 1.35 * max(self.counts.max(), self.mixture.max())  # room for the legend
-        if shown:
-            ax.vlines(shown, 0, 0.45 * top, VERMILION, ":", label=f"fdr = {self.threshold:g}")
-        ax.set(xlim=self.z[[0, -1]], ylim=(0, top), xlabel=z_label(self.beyond), ylabel="cases")
+        pen.add("stairs", self.nonnull_counts, self.edges, label="nonnull, estimated", **bars)
+        if shown := [cutoff for cutoff in self.cutoffs if self.z[0] < cutoff < self.z[-1]]:
+            label = f"fdr = {self.threshold:g}"
+            pen.add("vlines", shown, 0, 0.5 * height, label=label, linestyle=":")
+        top = 1.6 * height  # room for the legend
+        pen.frame(z_label(self.beyond), "cases", x=self.z[[0, -1]], y=(0, top))
 
 
 @dataclass(eq=False, repr=False)
@@ -111,6 +136,8 @@ class CentralMatchDisplay(Display):
         The legend of the null.
     beyond : pair of float
         The number of cases out of view, left and right.
+    theoretical : ndarray or None, default=None
+        What as many null cases would give on the grid if they were N(0, 1). None if they are.
 
     Examples
     --------
@@ -127,34 +154,23 @@ class CentralMatchDisplay(Display):
     null: Array
     null_label: str
     beyond: tuple[float, float]
+    theoretical: Array | None = None
 
     @classmethod
     def _from_fit(cls, fit: RateModel, threshold: float) -> "CentralMatchDisplay":
-        edges, counts, z, mixture, null = _curves(fit, view(fit))
-        return cls(
-            (edges[1:] + edges[:-1]) / 2,
-            counts,
-            z,
-            mixture,
-            null,
-            _null_label(fit.null),
-            cases_beyond(fit, edges),
-        )
+        ends = view(fit)
+        edges, counts, _ = bin_counts(fit, ends)
+        z, mixture, null, theoretical = _curves(fit, ends, edges)
+        centers, label = (edges[1:] + edges[:-1]) / 2, _null_label(fit.null)
+        return cls(centers, counts, z, mixture, null, label, cases_beyond(fit, edges), theoretical)
 
-    def _draw(self, ax: Any) -> None:
-        filled = self.counts > 0
-        ax.plot(
-            self.centers[filled],
-            self.counts[filled],
-            "o",
-            color="grey",
-            markersize=3,
-            label="counts",
-        )
-        ax.plot(self.z, self.mixture, color="black", label="mixture f")
-        ax.plot(self.z, self.null, "--", color=BLUE, label=self.null_label)
-        ax.set(yscale="log", ylim=(0.3, 4 * max(self.counts.max(), 1)), xlim=self.z[[0, -1]])
-        ax.set(xlabel=z_label(self.beyond), ylabel="cases (log scale)")
+    def _draw(self, pen: Pen) -> None:
+        height, filled = max(_draw_curves(pen, self), 1), self.counts > 0
+        points = self.centers[filled], self.counts[filled]
+        pen.guide("plot", *points, ".", label="cases in each bin", color="grey", zorder=1)
+        pen.ax.set_yscale("log")
+        limits = {"x": self.z[[0, -1]], "y": (0.3, 3 * height**1.2)}  # room for the legend
+        pen.frame(z_label(self.beyond), "cases (log scale)", **limits)
 
 
 @dataclass(eq=False, repr=False)
@@ -167,6 +183,8 @@ class NullQQDisplay(Display):
         The null's quantiles and the data's. Of many cases, the middle ones are thinned.
     limits : ndarray of shape (2,)
         The ends of the observed axis. Cases beyond are drawn as triangles on its edge.
+    theoretical : ndarray or None, default=None
+        The same quantiles of N(0, 1). None if that is the null.
 
     Examples
     --------
@@ -179,6 +197,7 @@ class NullQQDisplay(Display):
     expected: Array
     observed: Array
     limits: Array
+    theoretical: Array | None = None
 
     _has_z_axis: ClassVar[bool] = False
 
@@ -188,34 +207,22 @@ class NullQQDisplay(Display):
         outer = np.unique(np.geomspace(1, max(sample.n / 2, 1), 300).round()) - 0.5
         ranks = np.concatenate([outer, sample.n - outer[::-1]]).clip(0.01 * min(sample.n, 1))
         observed = sample.points[sample.cumulative[1:-1].searchsorted(ranks, side="right")]
-        level, left = np.minimum(ranks / sample.n, 1 - 1e-12), null.sigma_left / null.sigma
-        u = np.where(level < left / 2, ndtri(level / left), -ndtri((1 - level) / (2 - left)))
-        return cls(null.unstandardize(u), observed, view(fit))
+        scores = ndtri(np.minimum(ranks / sample.n, 1 - 1e-12))
+        theoretical = None if _is_theoretical(null) else scores
+        return cls(null_quantiles(null, scores), observed, view(fit), theoretical)
 
-    def _draw(self, ax: Any) -> None:
-        low, high = self.limits
-        ax.plot(*[self.expected[[0, -1]]] * 2, "--", color=BLUE, label="fitted null")
-        inside = (self.observed >= low) & (self.observed <= high)
-        ax.plot(
-            self.expected[inside],
-            self.observed[inside],
-            ".",
-            color="black",
-            markersize=4,
-            label="cases",
-        )
+    def _draw(self, pen: Pen) -> None:
+        (low, high), x, y = self.limits, self.expected, self.observed
+        inside, dots = (y >= low) & (y <= high), {"linestyle": "none", "markersize": 4}
+        pen.curve(x[inside], y[inside], "cases", marker=".", **dots)
+        pen.guide("plot", x[[0, -1]], x[[0, -1]], label="fitted null", color="black", linewidth=1)
+        if self.theoretical is not None:
+            pen.add("plot", x, self.theoretical, "--", label=_THEORETICAL, linewidth=1)
         for beyond, edge, marker, word in (
-            (self.observed < low, low, "v", "below"),
-            (self.observed > high, high, "^", "above"),
+            (y < low, low, "v", "below"),
+            (y > high, high, "^", "above"),
         ):
             if beyond.any():
-                x = self.expected[beyond]
-                ax.plot(
-                    x,
-                    np.full(len(x), edge),
-                    marker,
-                    color=VERMILION,
-                    markersize=4,
-                    label=f"{word} {edge:.3g}",
-                )
-        ax.set(xlabel="quantile of the fitted null", ylabel="observed z")
+                at_edge = x[beyond], np.full(beyond.sum(), edge)
+                pen.add("plot", *at_edge, marker=marker, label=f"{word} {edge:.3g}", **dots)
+        pen.frame("quantile of the fitted null", "observed z")

@@ -1,7 +1,7 @@
 """Power, now and in a larger study."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,28 +9,20 @@ from numpy.typing import ArrayLike
 from .._core.diagnostics.power import power
 from .._core.policy.models import RateModel
 from .._core.types import Array
-from ._base import BLUE, VERMILION, Display
+from ._base import Display
+from ._pen import Pen
 
-
-def _say_no_signal(ax: Any) -> None:
-    ax.text(
-        0.5,
-        0.5,
-        "No nonnull cases are estimated,\nso power is undefined.",
-        ha="center",
-        va="center",
-        transform=ax.transAxes,
-    )
+_NO_SIGNAL = "No nonnull cases are estimated,\nso power is undefined."
 
 
 @dataclass(eq=False, repr=False)
 class PowerDisplay(Display):
-    """G1, the share of the nonnull cases that each fdr threshold finds (Figure 4).
+    """The share of the nonnull cases that each fdr threshold finds (Figure 4).
 
     Parameters
     ----------
     t, share : ndarray
-        Thresholds, and G1 at them (3.10).
+        Thresholds, and the share at each (3.10).
     efdr : float
         The mean fdr of the nonnull cases; NaN if there is no signal.
     threshold : float
@@ -56,25 +48,15 @@ class PowerDisplay(Display):
         result, t = power(fit), np.union1d(np.linspace(0, 1, 501), threshold)
         return cls(t, np.asarray(result.cdf(t)), result.efdr, threshold)
 
-    def _draw(self, ax: Any) -> None:
-        ax.set(
-            xlim=(0, 1),
-            ylim=(0, 1.03),
-            xlabel="fdr threshold",
-            ylabel="share of nonnull cases found",
-        )
+    def _draw(self, pen: Pen) -> None:
+        pen.frame("fdr threshold", "share of nonnull cases found", x=(0, 1), y=(0, 1.03))
         if np.isnan(self.efdr):
-            _say_no_signal(ax)
+            pen.say(_NO_SIGNAL)
             return
         found = np.interp(self.threshold, self.t, self.share)
-        ax.plot(self.t, self.share, color=BLUE, label=f"G1 (Efdr = {self.efdr:.2f})")
-        ax.plot(
-            self.threshold,
-            found,
-            "o",
-            color=VERMILION,
-            label=f"{found:.0%} at fdr \N{LESS-THAN OR EQUAL TO} {self.threshold:g}",
-        )
+        pen.curve(self.t, self.share, f"mean nonnull fdr {self.efdr:.2f}")
+        label = f"{found:.0%} found at fdr \N{LESS-THAN OR EQUAL TO} {self.threshold:g}"
+        pen.add("plot", self.threshold, found, "o", label=label)
 
 
 @dataclass(eq=False, repr=False)
@@ -109,20 +91,12 @@ class ProjectionDisplay(Display):
         result, c = power(fit), np.linspace(1, 4, 31) if multiples is None else np.ravel(multiples)
         return cls(c, np.asarray(result.project(c)), np.asarray(result.project(c, "moments")))
 
-    def _draw(self, ax: Any) -> None:
-        ax.set(
-            xlabel="subjects, as a multiple of this study's",
-            ylabel="Efdr: mean fdr of nonnull cases",
-        )
+    def _draw(self, pen: Pen) -> None:
+        labels = "samples, as a multiple of this study's", "mean fdr of the nonnull cases"
         if np.isnan(self.by_scale).all():
-            _say_no_signal(ax)
+            pen.frame(*labels)
+            pen.say(_NO_SIGNAL)
             return
-        ax.plot(self.multiples, self.by_scale, color=BLUE, label="scaling z (3.17)")
-        ax.plot(
-            self.multiples,
-            self.by_moments,
-            "--",
-            color=VERMILION,
-            label="scaling the effects (3.16)",
-        )
-        ax.set_ylim(bottom=0)
+        pen.curve(self.multiples, self.by_scale, "if z grows, noise and all")
+        pen.add("plot", self.multiples, self.by_moments, "--", label="if only the effects grow")
+        pen.frame(*labels, y=(0, 1.1 * max(self.by_scale.max(), self.by_moments.max())))

@@ -1,28 +1,44 @@
 """The local and the tail-area rate, side by side."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from .._core.diagnostics import standard_errors
+from .._core.diagnostics.null_scale import normal_scores, null_quantiles
 from .._core.diagnostics.resampling import bootstrap
+from .._core.policy.fitting import assemble_rate
 from .._core.policy.models import RateModel
+from .._core.policy.settings import EmpiricalTailRate
+from .._core.policy.workspace import Workspace
 from .._core.rate.tail import FittedTail
 from .._core.types import Array
-from ._base import BLUE, VERMILION, Display, cases_beyond, default_z, view, z_label
+from .._estimators.parameters import choice
+from ._base import Display, bin_counts, cases_beyond, default_z, view, z_label
+from ._pen import Pen
+
+_BAR_DEPTH = 0.22  # of the tallest nonnull bar, on the scale of the rates
 
 
 @dataclass(eq=False, repr=False)
 class FDRDisplay(Display):
-    """The local fdr with a confidence band, and the tail-area Fdr (Figure 2).
+    """The local fdr with a confidence band, the tail-area Fdr, and the nonnull counts (Figure 2).
 
-    `from_estimator` takes the option ``level=0.95``; None leaves the band out.
+    `from_estimator` takes three options.
+
+    - ``level=0.95`` is that of the band. None leaves it out.
+    - ``tail_fdr="one-sided"`` draws the Fdr of the nearer tail alone, from the fitted density
+      (2.7). ``"pooled"`` draws the q-value that :class:`~skfdr.TailFDR` gives with the same null,
+      density and `tail`, which by default pools the two tails. None draws neither.
+    - ``nonnull=True`` hangs the estimated nonnull counts below the axis.
 
     Parameters
     ----------
-    z, fdr, tail_fdr : ndarray
-        A grid, and on it the local rate and the tail-area rate (2.7) of the nearer tail.
+    z, fdr : ndarray
+        A grid, and on it the local rate.
+    tail_fdr : ndarray or None
+        The tail-area rate on the grid.
     band : ndarray of shape (n_points, 2) or None
         The pointwise interval of the local rate.
     level : float or None
@@ -31,6 +47,8 @@ class FDRDisplay(Display):
         The fdr of a discovery.
     beyond : pair of float
         The number of cases out of view, left and right.
+    edges, nonnull_counts : ndarray or None, default=None
+        Bins, and the estimated nonnull cases in each (3.7).
 
     Examples
     --------
@@ -42,15 +60,22 @@ class FDRDisplay(Display):
 
     z: Array
     fdr: Array
-    tail_fdr: Array
+    tail_fdr: Array | None
     band: Array | None
     level: float | None
     threshold: float
     beyond: tuple[float, float]
+    edges: Array | None = None
+    nonnull_counts: Array | None = None
 
     @classmethod
     def _from_fit(
-        cls, fit: RateModel, threshold: float, level: float | None = 0.95
+        cls,
+        fit: RateModel,
+        threshold: float,
+        level: float | None = 0.95,
+        tail_fdr: str | None = "one-sided",
+        nonnull: bool = True,
     ) -> "FDRDisplay":
         lower, upper = view(fit)
         z, band = np.linspace(lower, upper, 400), None
@@ -60,33 +85,52 @@ class FDRDisplay(Display):
             band = standard_errors.confidence_interval(
                 fit, z, level, lambda f: bootstrap(f, 200, np.random.default_rng(0))
             )
-        tails = ("left", "right") if fit.tail == "two-sided" else (fit.tail,)
-        tail_fdr = np.min(
-            [FittedTail(fit.null, tail, fit.density).rate(z) for tail in tails], axis=0
-        )
-        return cls(z, fit.curve.rate(z), tail_fdr, band, level, threshold, cases_beyond(fit, z))
+        tail = None
+        if tail_fdr is not None:
+            tail = _TAIL_RATES[choice("tail_fdr", tail_fdr, tuple(_TAIL_RATES))](fit, z)
+        edges, _, counts = bin_counts(fit, z[[0, -1]])
+        bars = (edges, counts) if nonnull else (None, None)
+        return cls(z, fit.curve.rate(z), tail, band, level, threshold, cases_beyond(fit, z), *bars)
 
-    def _draw(self, ax: Any) -> None:
-        ax.plot(self.z, self.fdr, color=BLUE, label="local fdr")
+    def _draw(self, pen: Pen) -> None:
+        pen.curve(self.z, self.fdr, "local fdr")
         if self.band is not None:
-            ax.fill_between(
-                self.z,
-                *self.band.T,
-                color=BLUE,
-                alpha=0.2,
-                linewidth=0,
-                label=f"{self.level:.0%} interval",
-            )
-        ax.plot(self.z, self.tail_fdr, "--", color="black", label="tail-area Fdr")
-        ax.axhline(
-            self.threshold, linestyle=":", color=VERMILION, label=f"fdr = {self.threshold:g}"
+            label = f"{self.level:.0%} interval"
+            pen.add("fill_between", self.z, *self.band.T, label=label, alpha=0.2, linewidth=0)
+        if self.tail_fdr is not None:
+            pen.add("plot", self.z, self.tail_fdr, "--", label="tail-area Fdr", linewidth=1.2)
+        label = f"fdr = {self.threshold:g}"
+        pen.guide("axhline", self.threshold, label=label, color="dimgrey", linestyle=":")
+        bottom = -1.1 * _BAR_DEPTH if self._draw_bars(pen) else 0
+        pen.frame(z_label(self.beyond), "false discovery rate", x=self.z[[0, -1]], y=(bottom, 1.03))
+
+    def _draw_bars(self, pen: Pen) -> bool:
+        counts, edges = self.nonnull_counts, self.edges
+        if counts is None or edges is None or counts.sum() < 0.5:
+            return False
+        bars = (
+            (edges[1:] + edges[:-1]) / 2,
+            -_BAR_DEPTH * counts / counts.max(),
+            0.7 * np.diff(edges),
         )
-        ax.set(
-            xlim=self.z[[0, -1]],
-            ylim=(0, 1.03),
-            xlabel=z_label(self.beyond),
-            ylabel="false discovery rate",
-        )
+        tallest = f"{counts.max():,.{int(counts.max() < 10)}f}"
+        pen.add("bar", *bars, label=f"nonnull cases, up to {tallest} a bar", alpha=0.6)
+        pen.ax.axhline(0, color="black", linewidth=0.6)
+        pen.ax.set_yticks(np.linspace(0, 1, 6))
+        return True
+
+
+def _one_sided(fit: RateModel, z: Array) -> Array:
+    tails = ("left", "right") if fit.tail == "two-sided" else (fit.tail,)
+    return np.min([FittedTail(fit.null, tail, fit.density).rate(z) for tail in tails], axis=0)
+
+
+def _pooled(fit: RateModel, z: Array) -> Array:
+    settings = EmpiricalTailRate(fit.settings.density, fit.settings.null, fit.tail)
+    return assemble_rate(settings, Workspace(fit.sample)).curve.rate(z)
+
+
+_TAIL_RATES = {"one-sided": _one_sided, "pooled": _pooled}
 
 
 @dataclass(eq=False, repr=False)
@@ -127,32 +171,23 @@ class TangentSecantDisplay(Display):
         cls, fit: RateModel, threshold: float, z: float | None = None
     ) -> "TangentSecantDisplay":
         z = default_z(fit, threshold) if z is None else z
-        null, right = fit.null, z >= fit.null.delta
-        tail = "right" if right else "left"
-        grid = z + (1 if right else -1) * null.sigma * np.append(0, np.linspace(-0.6, 6, 300))
+        null, score = fit.null, normal_scores(fit.null, np.array([z], dtype=float))[0]
+        right = bool(score >= 0)
+        tail, outward = ("right", 1) if right else ("left", -1)
+        grid = np.append(z, null_quantiles(null, score + outward * np.linspace(-0.6, 6, 300)))
         total = np.exp(fit.density.log_tail(grid, right))
         nulls = null.p0 * np.exp(null.log_p_value(null.extremity(grid, tail), tail))
         fdr = float(np.exp(fit.curve.log_ratio(grid[:1]))[0])
         return cls(np.append(total[1:], 0), np.append(nulls[1:], 0), z, (total[0], nulls[0]), fdr)
 
-    def _draw(self, ax: Any) -> None:
-        (x, y), reach = self.point, self.mixture_tail[0]
-        ends = np.array([0, reach])
-        ax.plot(
-            self.mixture_tail, self.null_tail, color="black", label="as z moves in from the tail"
+    def _draw(self, pen: Pen) -> None:
+        (x, y), ends = self.point, np.array([0, self.mixture_tail[0]])
+        pen.curve(self.mixture_tail, self.null_tail, "as z moves in from the tail", linewidth=2)
+        tangent = y + self.fdr * (ends - x)
+        pen.add(
+            "plot", ends, tangent, "--", label=f"tangent: local fdr {self.fdr:.2f}", linewidth=1
         )
-        ax.plot(
-            ends,
-            y + self.fdr * (ends - x),
-            "--",
-            color=BLUE,
-            label=f"tangent: fdr = {self.fdr:.2f}",
-        )
-        ax.plot(ends, y / x * ends, ":", color=VERMILION, label=f"secant: Fdr = {y / x:.2f}")
-        ax.plot(x, y, "o", color="black", label=f"z = {self.z:.2f}")
-        ax.set(
-            xlim=(0, reach),
-            ylim=(0, self.null_tail[0]),
-            xlabel="share of all cases beyond z, F",
-            ylabel="share that is null, p0 F0",
-        )
+        pen.add("plot", ends, y / x * ends, ":", label=f"secant: tail-area Fdr {y / x:.2f}")
+        pen.add("plot", x, y, "o", label=f"z = {self.z:.2f}")
+        labels = "share of all cases that lie beyond z", "share that lie beyond z and are null"
+        pen.frame(*labels, x=ends, y=(0, self.null_tail[0]))

@@ -1,0 +1,65 @@
+"""Drawing one display on axes that may hold others."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._optional import require
+
+LEGEND = {"fontsize": "small", "framealpha": 0.85, "edgecolor": "none"}
+
+
+class Pen:
+    """Gives a display's artists its name and colour, and keeps them by legend label."""
+
+    def __init__(self, ax: Any, name: str | None, style: dict[str, Any]) -> None:
+        self.ax, self.name, self.style = ax, name, style
+        self.artists: dict[str, Any] = {}
+        self.line: Any = None
+        self._earlier = {"x": ax.get_xlim(), "y": ax.get_ylim()} if ax.has_data() else None
+
+    @property
+    def color(self) -> Any:
+        return self.line.get_color()
+
+    def curve(self, x: ArrayLike, y: ArrayLike, label: str, **defaults: Any) -> None:
+        """The main curve. It takes the user's style, and else the axes' next colour."""
+        line_class = require("matplotlib.lines", "plot").Line2D
+        style = require("matplotlib.cbook", "plot").normalize_kwargs(self.style, line_class)
+        (self.line,) = self.ax.plot(x, y, **{"label": self._named(label), **defaults, **style})
+        self.artists[self.line.get_label()] = self.line
+
+    def add(self, method: str, *data: Any, label: str, **style: Any) -> None:
+        """Something of this display's own, by a method of the axes, in the main curve's colour."""
+        self._draw(method, data, self._named(label), {"color": self.color, **style})
+
+    def guide(self, method: str, *data: Any, label: str, color: str, **style: Any) -> None:
+        """Something that overlaid displays have in common, which the legend lists once."""
+        listed = label in self.ax.get_legend_handles_labels()[1]
+        self._draw(method, data, label, {"color": color, **style})
+        if listed:
+            self.artists[label].set_label(f"_{label}")
+
+    def frame(self, xlabel: str, ylabel: str, **limits: ArrayLike) -> None:
+        """Label the axes, and widen the limits `x` and `y` to keep earlier displays in view."""
+        self.ax.set(xlabel=xlabel, ylabel=ylabel)
+        for axis, ends in limits.items():
+            ends = np.append(ends, self._earlier[axis] if self._earlier else [])
+            self.ax.set(**{f"{axis}lim": (ends.min(), ends.max())})
+
+    def say(self, text: str) -> None:
+        """Explain why there is no curve."""
+        height = 0.5 - 0.12 * len(self.ax.texts)
+        self.ax.text(0.5, height, self._named(text), ha="center", transform=self.ax.transAxes)
+
+    def finish(self) -> None:
+        if self.ax.get_legend_handles_labels()[0]:
+            self.ax.legend(**LEGEND)
+
+    def _named(self, label: str) -> str:
+        return label if self.name is None else f"{self.name}: {label}"
+
+    def _draw(self, method: str, data: tuple, label: str, style: dict[str, Any]) -> None:
+        drawn = getattr(self.ax, method)(*data, label=label, **style)
+        self.artists[label] = drawn[0] if isinstance(drawn, list) else drawn
