@@ -1,11 +1,11 @@
 """Efron's false discovery rate methods as scikit-learn estimators."""
 
-from ._core.diagnostics.power import Power
 from ._estimators import (
     AutoNull,
     CentralMatchingNull,
     LocalFDR,
     MixtureDensity,
+    Power,
     Summary,
     TailFDR,
     TheoreticalNull,

@@ -3,6 +3,7 @@
 from .density import MixtureDensity
 from .local import LocalFDR
 from .nulls import AutoNull, CentralMatchingNull, TheoreticalNull, TruncatedNormalNull
+from .power import Power
 from .summary import Summary
 from .tail import TailFDR
 
@@ -11,6 +12,7 @@ __all__ = [
     "CentralMatchingNull",
     "LocalFDR",
     "MixtureDensity",
+    "Power",
     "Summary",
     "TailFDR",
     "TheoreticalNull",

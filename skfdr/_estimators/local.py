@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core.diagnostics import effects
-from .._core.diagnostics.power import Power, power
 from .._core.policy.models import RateModel
 from .._core.policy.settings import LocalRate, RateSettings
 from .._findings import finding
 from .base import Elementwise
 from .density import MixtureDensity
 from .nulls import BaseNull
+from .power import Power, power_of
 from .rate import BaseRate
 
 
@@ -145,7 +145,8 @@ class LocalFDR(BaseRate):
         return self._map(effects.lehmann_alpha, X)
 
     def _powers(self) -> list[Power]:
-        powers, no_signal = list(map(power, self._fitted.fits)), finding("no-signal", "more-data")
+        powers = [power_of(fit, self.threshold) for fit in self._fitted.fits]
+        no_signal = finding("no-signal", "more-data")
         self._fitted.warn([() if each.has_signal else (no_signal,) for each in powers])
         return powers
 

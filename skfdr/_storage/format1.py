@@ -12,7 +12,6 @@ from typing import Any
 
 from .._core.density.bases import BASES
 from .._core.density.lindsey import Lindsey
-from .._core.diagnostics.power import Power
 from .._core.null.central import HeightMatch, NormalMatch, SplitMatch
 from .._core.null.mixture import Mixture
 from .._core.null.normal import Null
@@ -23,6 +22,7 @@ from .._core.policy import models, settings
 from .._core.policy.piles import Placeholder
 from .._core.rate.local import LocalCurve
 from .._core.rate.tail import EmpiricalTail, FittedTail
+from .._estimators.power import Power
 from .._estimators.state import FittedState
 from .._findings import Finding
 

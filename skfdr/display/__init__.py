@@ -3,7 +3,7 @@
 from .._storage.codec import publish as _publish
 from ._influence import InfluenceDisplay
 from ._null import CentralMatchDisplay, HistogramDisplay, NullQQDisplay
-from ._power import PowerDisplay, ProjectionDisplay
+from ._power import PowerDisplay, ProjectionDisplay, SampleSizeDisplay
 from ._rates import FDRDisplay, TangentSecantDisplay
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "NullQQDisplay",
     "PowerDisplay",
     "ProjectionDisplay",
+    "SampleSizeDisplay",
     "TangentSecantDisplay",
 ]
 

@@ -1,11 +1,15 @@
+import pickle
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from benchmarks import sample_size
 from skfdr import CentralMatchingNull, LocalFDR, MixtureDensity, TheoreticalNull
 from skfdr.datasets import make_two_groups
-from skfdr.exceptions import NoSignalWarning
+from skfdr.exceptions import NoSignalWarning, SuspectInputWarning
+from skfdr.stats import z_from_t
 from tests.helpers import draw, quiet_fit
 
 GRID = np.linspace(-8, 25, 6601)
@@ -115,3 +119,111 @@ def test_the_peak_over_a_capped_null_is_not_signal(density):
     assert "p0 1.000" not in text
     assert "capped at 1" in text
     assert "cannot be counted" in text
+
+
+def t_study(rng, n_per_group, effects):
+    """z from t tests, for `effects` in standard deviations."""
+    df = 2 * n_per_group - 2
+    t = rng.normal(effects * (n_per_group / 2) ** 0.5) / np.sqrt(
+        rng.chisquare(df, len(effects)) / df
+    )
+    return z_from_t(t, df)
+
+
+@pytest.mark.parametrize("c", [0.7, 1, 2, 4])
+def test_the_share_found_is_that_of_the_larger_study(model, c):
+    nonnull = stats.norm(3 * c**0.5, (c + 1) ** 0.5)
+    f0, f1 = 0.9 * stats.norm.pdf(GRID), 0.1 * nonnull.pdf(GRID)
+    listed = (f0 / (f0 + f1) <= 0.2) * (GRID[1] - GRID[0])
+    power = model.power()
+    low, high = power.share_range(c)
+    assert power.share_found(c) == pytest.approx(10 * f1 @ listed, abs=0.05)
+    assert low < power.share_found(c) < high < low + 0.25
+    assert power.list_size(c) == pytest.approx(200_000 * (f0 + f1) @ listed, rel=0.08)
+
+
+def test_faint_effects_among_the_nulls_are_counted():
+    rng = np.random.default_rng(0)
+    effects = np.append(rng.normal(0, 3, 10_000), np.zeros(40_000))
+    power = LocalFDR().fit(rng.normal(effects)).power()
+    truth = LocalFDR().fit_predict(rng.normal(2 * effects))[:10_000].mean()
+    assert power.share_found(4) == pytest.approx(truth, abs=0.1)
+    assert power.share_found(4, "scale") > truth + 0.15
+
+
+def test_the_design_allows_for_few_degrees_of_freedom():
+    rng = np.random.default_rng(0)
+    effects = np.append(rng.choice([-1, 1], 5000) * rng.normal(3, 0.5, 5000), np.zeros(45_000))
+    power = LocalFDR(null=TheoreticalNull()).fit(t_study(rng, 3, effects)).power()
+    larger = LocalFDR(null=TheoreticalNull()).fit_predict(t_study(rng, 6, effects)).sum()
+    assert power.with_design(3).list_size(2) == pytest.approx(larger, rel=0.12)
+    assert power.list_size(2) < 0.85 * larger
+
+
+@pytest.mark.parametrize("method", ["effects", "scale", "moments"])
+@pytest.mark.parametrize("share", [0.3, 0.8, 0.95])
+def test_multiple_for_share_inverts_the_share(model, method, share):
+    power = model.power()
+    found = power.share_found(power.multiple_for_share(share, method), method)
+    assert found == pytest.approx(share, abs=1e-6 if method == "effects" else 0.04)  # whole bins
+
+
+def test_samples_are_the_fewest_that_reach_the_share(model):
+    power = model.power()
+    study = power.with_design(20)
+    n, (low, high) = study.samples_for_share(0.9), study.samples_range(0.9)
+    assert study.share_found((n - 1) / 20) < 0.9 <= study.share_found(n / 20)
+    assert low < n < high
+    assert power.samples_for_share(0.9, n_per_group=20) == n
+    assert power.share_range(power.multiple_range(0.9)[1])[0] == pytest.approx(0.9)
+    assert pickle.loads(pickle.dumps(study)).samples_for_share(0.9) == n
+
+
+def test_the_list_follows_the_threshold_and_the_tail(z):
+    both = np.append(z, -z)
+    sizes = []
+    for model in LocalFDR(threshold=0.05), LocalFDR(), LocalFDR(tail="left"):
+        sizes.append(model.fit(both).power().list_size())
+        assert sizes[-1] == pytest.approx(model.predict(both).sum(), rel=0.15)
+    assert sizes[2] < sizes[0] < sizes[1]
+
+
+def test_a_share_given_as_an_efdr_warns(model):
+    with pytest.warns(SuspectInputWarning, match=r"multiple_for_share\(0.8\)"):
+        assert model.power().required_multiple(0.8) < 1
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda power: power.multiple_for_share(80), "such as 0.8"),
+        (lambda power: power.samples_for_share(0.8), "Pass n_per_group"),
+        (lambda power: power.samples_for_share(0.8, 1), "n_per_group must be"),
+        (lambda power: power.with_design(5, df=0), "df must be"),
+        (lambda power: power.share_found(-1), "positive"),
+        (lambda power: power.share_found(2, "guess"), "method must be"),
+        (lambda power: power.share_range(2, level=90), "level must be"),
+    ],
+)
+def test_bad_questions_are_named(model, ask, message):
+    with pytest.raises(ValueError, match=message):
+        ask(model.power())
+
+
+def test_no_signal_gives_no_sample_size():
+    with pytest.warns(NoSignalWarning):
+        power = LocalFDR().fit(draw(0, share=0)).power()
+    shares = [power.share_found(2), power.share_found(2, "scale"), *power.share_range(2)]
+    sizes = [power.list_size(2), power.samples_for_share(0.8, 5), *power.samples_range(0.8, 5)]
+    assert np.isnan([*shares, *sizes]).all()
+
+
+@pytest.mark.filterwarnings("ignore::skfdr.exceptions.SkfdrWarning")
+def test_forecasts_on_real_noise(shared, monkeypatch):
+    monkeypatch.setattr(sample_size, "REPLICATES", 4)
+    rng, errors = np.random.default_rng(0), []
+    for kind in sample_size.PLANTED:
+        study = sample_size.planted(sample_size.conditions(shared)["yeast"][0], kind, 5, rng)
+        errors += sample_size.share_errors(*study, 5)
+    effects, _, moments, scale, _ = np.nanmean(np.abs(errors), axis=0)
+    assert effects < min(0.2, moments, scale)

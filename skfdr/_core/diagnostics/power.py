@@ -7,9 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
-from ..._storage.codec import Stored
 from ..null.normal import Null
 from ..policy.models import RateModel
 from ..types import Array
@@ -18,35 +16,8 @@ _BEYOND_NOISE = 7  # a log likelihood ratio that noise seldom gives
 
 
 @dataclass(frozen=True, eq=False)
-class Power(Stored):
-    """How well a study finds its nonnull cases, as :meth:`LocalFDR.power` returns it.
-
-    Attributes
-    ----------
-    has_signal : bool
-        Whether any nonnull cases are estimated. If not, `efdr` and all projections are NaN.
-    efdr : float
-        The mean fdr of the nonnull cases (3.8). Near 0.2 or below, power is good.
-    efdr_left, efdr_right : float
-        The same on each side of the null's centre; NaN for a side with under one nonnull case.
-    centers : ndarray of shape (n_bins,)
-        The z of each bin.
-    fdr : ndarray of shape (n_bins,)
-        The local fdr at `centers`.
-    nonnull_counts : ndarray of shape (n_bins,)
-        The estimated nonnull cases in each bin: (3.7), with fitted counts. Where p0 was capped
-        at 1, only the cases in excess of the uncapped null, which are too few.
-
-    Examples
-    --------
-    >>> from skfdr import LocalFDR
-    >>> from skfdr.datasets import make_two_groups
-    >>> power = LocalFDR().fit(make_two_groups(random_state=0).z).power()
-    >>> power.project(2) < power.efdr < 0.5
-    True
-    >>> round(power.project(power.required_multiple(0.1)), 3)
-    0.1
-    """
+class NonnullCases:
+    """Where the nonnull cases lie, and their fdr. The public `Power` describes the fields."""
 
     has_signal: bool
     efdr: float
@@ -102,45 +73,16 @@ class Power(Stored):
         """
         if method not in ("scale", "moments"):
             raise ValueError(f'method must be "scale" or "moments", not {method!r}.')
-        multiples = np.asarray(c, dtype=float)
-        if not (np.isfinite(multiples) & (multiples > 0)).all():
-            raise ValueError(f"c must be positive and finite, not {c!r}.")
-        efdr = [
-            self._projected(c, method) if self.has_signal else np.nan for c in multiples.ravel()
-        ]
+        multiples = as_multiples(c)
+        efdr = [self._efdr_at(c, method) if self.has_signal else np.nan for c in multiples.ravel()]
         return np.reshape(efdr, multiples.shape) if multiples.ndim else efdr[0]
 
-    def required_multiple(self, efdr: float, method: str = "scale") -> float:
-        """Return the `c` at which `project` reaches `efdr`; below 1 if the study has it already.
+    def _efdr_at(self, c: float, method: str) -> float:
+        fdr, counts = self._moved(c, method)
+        return float(np.average(fdr, weights=counts))
 
-        Parameters
-        ----------
-        efdr : float
-            The wanted Efdr.
-        method : {"scale", "moments"}, default="scale"
-            As in `project`.
-
-        Returns
-        -------
-        float
-            The multiple of the present number of subjects.
-        """
-        if not 0 < efdr < 1:
-            raise ValueError(f"efdr must lie between 0 and 1, not {efdr!r}.")
-        multiples = 2.0 ** np.arange(-6, 15)
-        projected = np.asarray(self.project(multiples, method))
-        if not self.has_signal:
-            return np.nan
-        short = np.flatnonzero(projected > efdr)
-        if not len(short) or short[-1] == len(multiples) - 1:
-            raise ValueError(
-                f"No study from 1/64 to {multiples[-1]:.0f} times this size has Efdr {efdr}: the "
-                f"projections run from {projected.max():.3g} to {projected.min():.3g}."
-            )
-        lower = multiples[short[-1]]
-        return float(brentq(lambda c: self._projected(c, method) - efdr, lower, 2 * lower))
-
-    def _projected(self, c: float, method: str) -> float:
+    def _moved(self, c: float, method: str) -> tuple[Array, Array]:
+        """The fdr of the nonnull counts once they are moved by (3.17) or (3.16), and the counts."""
         null, sides = self._null, []
         offset = self.centers - null.delta
         for side, sigma in ((offset < 0, null.sigma_left), (offset >= 0, null.sigma_right)):
@@ -157,9 +99,14 @@ class Power(Stored):
         nonnull_rate = sum(np.interp(z, moved, rate, left=0, right=0) for moved, rate, _ in sides)
         null_rate = self._n * null.p0 * np.exp(null.log_pdf(z))
         kept = counts > 0
-        return float(
-            np.average(null_rate[kept] / (null_rate + nonnull_rate)[kept], weights=counts[kept])
-        )
+        return null_rate[kept] / (null_rate + nonnull_rate)[kept], counts[kept]
+
+
+def as_multiples(c: ArrayLike) -> Array:
+    multiples = np.asarray(c, dtype=float)
+    if not (np.isfinite(multiples) & (multiples > 0)).all():
+        raise ValueError(f"c must be positive and finite, not {c!r}.")
+    return multiples
 
 
 def null_share_of(null: Null, fdr: Array) -> Array:
@@ -167,7 +114,7 @@ def null_share_of(null: Null, fdr: Array) -> Array:
     return np.minimum(fdr * (null.p0_uncapped / null.p0), 1)
 
 
-def power(model: RateModel) -> Power:
+def power(model: RateModel) -> NonnullCases:
     histogram, null = model.histogram, model.null
     x = histogram.x
     fdr = np.exp(model.curve.log_rate(x))
@@ -182,7 +129,7 @@ def power(model: RateModel) -> Power:
     sides = np.ones(len(x), dtype=bool), x < null.delta, x >= null.delta
     overall, left, right = map(efdr, sides)
     counts = counts if has_signal else np.zeros(len(x))
-    return Power(
+    return NonnullCases(
         has_signal, overall, left, right, x, fdr, counts, histogram.widths, null, model.sample.n
     )
 

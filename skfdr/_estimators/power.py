@@ -1,0 +1,345 @@
+"""Power, and the sample size that a study needs."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import brentq
+from scipy.special import expit, logit, ndtri
+
+from .._core.diagnostics.deconvolution import Forecast, deconvolve, standard_counts
+from .._core.diagnostics.power import NonnullCases, as_multiples, power
+from .._core.policy.models import RateModel
+from .._core.types import Array
+from .._storage.codec import Stored
+from ..exceptions import SuspectInputWarning
+from .parameters import choice, invalid, is_number, probability
+
+OfMultiple = Callable[[float], float]
+
+_LEAST_MULTIPLE, _MOST_MULTIPLE = 2.0**-6, 2.0**14
+
+
+@dataclass(frozen=True, eq=False)
+class Power(Stored, NonnullCases):
+    """How well a study finds its real genes, and what a larger one would find.
+
+    :meth:`LocalFDR.power` returns it. A gene counts as listed if its local fdr is at most the
+    estimator's `threshold`.
+
+    Attributes
+    ----------
+    has_signal : bool
+        Whether any nonnull cases are estimated. If not, `efdr` and all projections are NaN.
+    efdr : float
+        The mean fdr of the nonnull cases (3.8). Near 0.2 or below, power is good.
+    efdr_left, efdr_right : float
+        The same on each side of the null's centre; NaN for a side with under one nonnull case.
+    centers : ndarray of shape (n_bins,)
+        The z of each bin.
+    fdr : ndarray of shape (n_bins,)
+        The local fdr at `centers`.
+    nonnull_counts : ndarray of shape (n_bins,)
+        The estimated nonnull cases in each bin: (3.7), with fitted counts. Where p0 was capped
+        at 1, only the cases in excess of the uncapped null, which are too few.
+
+    Examples
+    --------
+    >>> from skfdr import LocalFDR
+    >>> from skfdr.datasets import make_two_groups
+    >>> power = LocalFDR().fit(make_two_groups(5000, random_state=0).z).power()
+    >>> power.share_found(1) < 0.8 < power.share_found(3)
+    True
+    >>> 50 < power.samples_for_share(0.8, n_per_group=50) < 150
+    True
+    >>> round(power.project(power.required_multiple(0.1)), 3)
+    0.1
+    """
+
+    _counts: Array | None = field(default=None, repr=False)  # pickles of the first release lack it
+    _threshold: float = field(default=0.2, repr=False)
+    _tail: str = field(default="two-sided", repr=False)
+    _n_per_group: float | None = field(default=None, repr=False)
+    _df: float = field(default=math.inf, repr=False)
+
+    def with_design(self, n_per_group: float, df: float | None = None) -> "Power":
+        """Say how large the study is. Forecasts then allow for its poorly known variances.
+
+        Parameters
+        ----------
+        n_per_group : float
+            The number of samples in each of the two groups; their mean if they differ.
+        df : float, default=None
+            The degrees of freedom of its t tests; by default ``2 * n_per_group - 2``. Add the
+            prior's for a moderated t. Pass ``math.inf`` if the statistics were normal ones.
+
+        Returns
+        -------
+        Power
+            A copy that knows the design.
+        """
+        if not (is_number(n_per_group) and n_per_group >= 1.5):
+            raise invalid("n_per_group", n_per_group, "the number of samples in each group, from 2")
+        df = 2 * n_per_group - 2 if df is None else df
+        if not ((is_number(df) or df == math.inf) and df >= 1):
+            raise invalid("df", df, "at least 1, or None")
+        return replace(self, _n_per_group=float(n_per_group), _df=float(df))
+
+    def share_found(self, c: ArrayLike = 1, method: str = "effects") -> float | Array:
+        """Return the share of the real genes that a study of `c` times the samples would list.
+
+        Parameters
+        ----------
+        c : float or array-like, default=1
+            Multiples of the present number of samples.
+        method : {"effects", "scale", "moments"}, default="effects"
+            "effects" estimates the true effects, faint ones too, and is recommended. The others
+            are the paper's, as in `project`: they count only the cases that stand out now.
+
+        Returns
+        -------
+        float or ndarray
+            One share for each multiple.
+        """
+        return _at_each(self._share(method), c)
+
+    def share_range(
+        self, c: ArrayLike = 1, level: float = 0.9
+    ) -> tuple[float | Array, float | Array]:
+        """Return a range for `share_found`.
+
+        Parameters
+        ----------
+        c : float or array-like, default=1
+            Multiples of the present number of samples.
+        level : float, default=0.9
+            How sure the range is to be, if the model is right. Real studies fall outside it more
+            often: see :doc:`/power`.
+
+        Returns
+        -------
+        low, high : float or ndarray
+            The ends, for each multiple.
+        """
+        low, high = self._share_ends(level)
+        return _at_each(low, c), _at_each(high, c)
+
+    def list_size(self, c: ArrayLike = 1) -> float | Array:
+        """Return how many genes, real or not, a study of `c` times the samples would list.
+
+        Parameters
+        ----------
+        c : float or array-like, default=1
+            Multiples of the present number of samples.
+
+        Returns
+        -------
+        float or ndarray
+            One number for each multiple.
+        """
+        forecast = self._forecaster()
+        return _at_each(lambda c: self._n * forecast(c).listed, c)
+
+    def multiple_for_share(self, share: float, method: str = "effects") -> float:
+        """Return the multiple of the samples at which `share_found` reaches `share`.
+
+        Parameters
+        ----------
+        share : float
+            The share of the real genes to list, such as 0.8.
+        method : {"effects", "scale", "moments"}, default="effects"
+            "effects" estimates the true effects, faint ones too, and is recommended. The others
+            are the paper's, as in `project`: they count only the cases that stand out now.
+
+        Returns
+        -------
+        float
+            Below 1 if this study lists that share already; infinite if no study would.
+        """
+        return _reaching(self._share(method), share)
+
+    def multiple_range(self, share: float, level: float = 0.9) -> tuple[float, float]:
+        """Return a range for `multiple_for_share`.
+
+        Parameters
+        ----------
+        share : float
+            The share of the real genes to list, such as 0.8.
+        level : float, default=0.9
+            How sure the range is to be, if the model is right. Real studies fall outside it more
+            often: see :doc:`/power`.
+
+        Returns
+        -------
+        low, high : float
+            The ends.
+        """
+        low, high = self._share_ends(level)
+        return _reaching(high, share), _reaching(low, share)
+
+    def samples_for_share(self, share: float, n_per_group: float | None = None) -> float:
+        """Return how many samples each group needs to list `share` of the real genes.
+
+        Parameters
+        ----------
+        share : float
+            The share of the real genes to list, such as 0.8.
+        n_per_group : float, default=None
+            The present number of samples in each group, unless `with_design` has given it.
+
+        Returns
+        -------
+        int
+            At least 2. NaN if there is no signal, and infinite if no number would do.
+        """
+        study, size = self._sized(n_per_group)
+        return _whole_samples(size * study.multiple_for_share(share))
+
+    def samples_range(
+        self, share: float, n_per_group: float | None = None, level: float = 0.9
+    ) -> tuple[float, float]:
+        """Return a range for `samples_for_share`.
+
+        Parameters
+        ----------
+        share : float
+            The share of the real genes to list, such as 0.8.
+        n_per_group : float, default=None
+            The present number of samples in each group, unless `with_design` has given it.
+        level : float, default=0.9
+            How sure the range is to be, if the model is right. Real studies fall outside it more
+            often: see :doc:`/power`.
+
+        Returns
+        -------
+        low, high : int
+            The ends.
+        """
+        study, size = self._sized(n_per_group)
+        low, high = study.multiple_range(share, level)
+        return _whole_samples(size * low), _whole_samples(size * high)
+
+    def required_multiple(self, efdr: float, method: str = "scale") -> float:
+        """Return the `c` at which `project` reaches `efdr`; below 1 if the study has it already.
+
+        To list a given share of the real genes, use `multiple_for_share` or `samples_for_share`.
+
+        Parameters
+        ----------
+        efdr : float
+            The wanted mean fdr of the nonnull cases. Smaller is better.
+        method : {"scale", "moments"}, default="scale"
+            As in `project`.
+
+        Returns
+        -------
+        float
+            The multiple of the present number of subjects.
+
+        Warns
+        -----
+        SuspectInputWarning
+            If `efdr` is so poor that a share of genes was probably meant.
+        """
+        if not 0 < efdr < 1:
+            raise ValueError(f"efdr must lie between 0 and 1, not {efdr!r}.")
+        if efdr >= 0.7 or (efdr >= 0.5 and efdr > self.efdr):
+            warnings.warn(
+                f"required_multiple({efdr:g}) asks for a study whose real genes have a mean fdr of "
+                f"{efdr:g}, which is poor power. To list {efdr:.0%} of the real genes, use "
+                f"multiple_for_share({efdr:g}) or samples_for_share({efdr:g}, n_per_group).",
+                SuspectInputWarning,
+                stacklevel=2,
+            )
+        multiples = 2.0 ** np.arange(-6, 15)
+        projected = np.asarray(self.project(multiples, method))
+        if not self.has_signal:
+            return np.nan
+        short = np.flatnonzero(projected > efdr)
+        if not len(short) or short[-1] == len(multiples) - 1:
+            raise ValueError(
+                f"No study from 1/64 to {multiples[-1]:.0f} times this size has Efdr {efdr}: the "
+                f"projections run from {projected.max():.3g} to {projected.min():.3g}."
+            )
+        lower = multiples[short[-1]]
+        return float(brentq(lambda c: self._efdr_at(c, method) - efdr, lower, 2 * lower))
+
+    def _sized(self, n_per_group: float | None) -> tuple["Power", float]:
+        if n_per_group is None or n_per_group == self._n_per_group:
+            if self._n_per_group is None:
+                raise ValueError(
+                    "z-values do not tell how large the study is. Pass n_per_group, the number of "
+                    "samples that each group has now."
+                )
+            return self, self._n_per_group
+        return self.with_design(n_per_group), n_per_group
+
+    def _forecaster(self) -> Callable[[float], Forecast]:
+        if not self.has_signal:
+            return lambda c: Forecast(math.nan, math.nan, math.nan)
+        if self._counts is None:
+            raise ValueError("This Power was saved by an older skfdr. Call power() again.")
+        effects, samples = deconvolve(self._counts, self._df), 2 * (self._n_per_group or 0)
+        # Each added sample adds a degree of freedom.
+        return lambda c: effects.forecast(
+            c, max(self._df + (c - 1) * samples, 1), self._threshold, self._tail
+        )
+
+    def _share(self, method: str) -> OfMultiple:
+        choice("method", method, ("effects", "scale", "moments"))
+        if method == "effects" or not self.has_signal:
+            forecast = self._forecaster()
+            return lambda c: forecast(c).found
+
+        def share(c: float) -> float:
+            fdr, counts = self._moved(c, method)
+            return float(np.average(fdr <= self._threshold, weights=counts))
+
+        return share
+
+    def _share_ends(self, level: float) -> tuple[OfMultiple, OfMultiple]:
+        if not (is_number(level) and 0 < level < 1):
+            raise invalid("level", level, "between 0 and 1")
+        forecast, reach = self._forecaster(), ndtri(0.5 + level / 2)
+
+        def end(c: float, side: int) -> float:
+            study = forecast(c)
+            return float(expit(logit(study.found) + side * reach * study.log_odds_se))
+
+        return lambda c: end(c, -1), lambda c: end(c, 1)
+
+
+def power_of(model: RateModel, threshold: float) -> Power:
+    return Power(
+        **vars(power(model)),
+        _counts=standard_counts(model.sample, model.null),
+        _threshold=probability("threshold", threshold),
+        _tail=model.tail,
+    )
+
+
+def _at_each(function: OfMultiple, c: ArrayLike) -> float | Array:
+    multiples = as_multiples(c)
+    values = [function(float(each)) for each in multiples.ravel()]
+    return np.reshape(values, multiples.shape) if multiples.ndim else values[0]
+
+
+def _reaching(share_at: OfMultiple, share: float) -> float:
+    """Double or halve the study until `share` is passed, then close in."""
+    if not (is_number(share) and 0 < share < 1):
+        raise invalid("share", share, "between 0 and 1, such as 0.8 for 80% of the real genes")
+    if math.isnan(now := share_at(1.0)):
+        return math.nan
+    c, factor = 1.0, 2.0 if now < share else 0.5
+    while _LEAST_MULTIPLE < c < _MOST_MULTIPLE:
+        if (share_at(c * factor) < share) != (now < share):
+            return float(brentq(lambda c: share_at(c) - share, c, c * factor, rtol=1e-8))
+        c *= factor
+    return math.inf if now < share else c
+
+
+def _whole_samples(samples: float) -> float:
+    return max(math.ceil(samples - 1e-6), 2) if math.isfinite(samples) else samples
