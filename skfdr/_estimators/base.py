@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 
@@ -15,10 +15,10 @@ from .._core.policy.models import Model
 from .._core.policy.settings import Settings
 from .._core.types import Array
 from .._findings import Finding
-from .._frames import indexed_like
+from .._input import Columns, indexed_like, input_names, is_dask, read_columns
 from .._storage.codec import Stored
 from . import distributed
-from .columns import Columns, read_columns, threads_for
+from .columns import samples_of, threads_for
 from .parameters import invalid, is_count
 from .state import FittedState
 
@@ -28,7 +28,7 @@ CaseFunction = Callable[[M, Array], Array]
 Elementwise = Callable[[Array], Array]
 
 
-class ColumnEstimator(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstimator, Generic[M]):
+class ColumnEstimator(Stored, TransformerMixin, BaseEstimator, Generic[M]):
     """A row is a case, and each column is a study of its own."""
 
     n_jobs: int | None
@@ -46,7 +46,8 @@ class ColumnEstimator(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstima
         Parameters
         ----------
         X : array-like of shape (n_cases,) or (n_cases, n_studies)
-            The z-values. NaN is left out. Dask arrays and large memory maps are read in blocks.
+            The z-values. NaN and masked ones are left out. Dask arrays and large memory maps are
+            read in blocks.
         y : None
             Ignored.
         sample_weight : array-like of shape (n_cases,), default=None
@@ -123,7 +124,9 @@ class ColumnEstimator(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstima
             The mean over cases, then over columns. Higher is better.
         """
         fits = self._fitted.fits
-        samples = read_columns(self, X, reset=False).samples(sample_weight, exact=True, threads=1)
+        samples = samples_of(
+            read_columns(self, X, reset=False), sample_weight, exact=True, threads=1
+        )
         if not all(len(sample.finite.low) for sample in samples):
             raise ValueError("A column has no finite z-value to score.")
         pairs = zip(fits, samples, strict=True)
@@ -132,6 +135,21 @@ class ColumnEstimator(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstima
                 [s.finite.mean_of(term) for fit, s in pairs for term in fit.score_terms().values()]
             )
         )
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
+        """Give the names of the output columns, which are those of the input.
+
+        Parameters
+        ----------
+        input_features : array-like of str, default=None
+            The names of the input columns.
+
+        Returns
+        -------
+        ndarray of str
+            The names. A Series gives its own.
+        """
+        return input_names(self, input_features)
 
     @property
     def n_cases_(self) -> Any:
@@ -171,7 +189,7 @@ class ColumnEstimator(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstima
             raise invalid("n_jobs", self.n_jobs, "None or an integer other than 0")
         columns = read_columns(self, X, reset=earlier is None)
         exact = settings.needs_exact_sample and not streaming
-        samples = columns.samples(weight, exact, threads_for(self.n_jobs))
+        samples = samples_of(columns, weight, exact, threads_for(self.n_jobs))
         if earlier is not None:
             samples = distributed.merge(earlier.samples, samples)
         return FittedState(settings, samples, self._labels(), columns.one_dimensional, self.n_jobs)
@@ -197,7 +215,7 @@ class ColumnEstimator(Stored, OneToOneFeatureMixin, TransformerMixin, BaseEstima
     def _map_each(self, functions: list[Elementwise], X: Any, dtype: type | None) -> Any:
         columns = read_columns(self, X, reset=False)
         dtype = dtype or columns.result_dtype
-        if distributed.is_dask(X):
+        if is_dask(X):
             result = distributed.map_rows(
                 partial(_map_rows, functions, dtype, 1), columns.values, dtype
             )

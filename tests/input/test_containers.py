@@ -16,7 +16,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.utils.validation import check_is_fitted
 
-from skfdr import LocalFDR, SelectLocalFDR, TailFDR, TwoSampleZ, ZValues, stats
+from skfdr import LocalFDR, LocalFDRCV, SelectLocalFDR, TailFDR, TwoSampleZ, ZValues, stats
 from skfdr._input import as_array, as_floats, read_columns, read_matrix
 from skfdr.compat import locfdr
 from skfdr.datasets import make_expression
@@ -58,6 +58,9 @@ OF_A_COLUMN = {
     "per case": lambda x: ZValues("two-sided-p", sign=x).fit_transform(np.full(5000, 0.5)),
     "permuted": lambda x: ZValues("permutation", permuted=x).fit_transform([-9.0, 1.0]),
     "stats": lambda x: stats.z_from_estimate(x, 2),
+    "LocalFDR": lambda x: LocalFDR().fit_transform(x),
+    "TailFDR": lambda x: TailFDR(cdf="fitted").partial_fit(x).transform(x),
+    "LocalFDRCV": lambda x: LocalFDRCV(param_grid={"null__x0": [2]}).fit(draw(1)).transform(x),
     "locfdr": lambda x: locfdr(x, plot=0).fdr,
 }
 OF_A_MATRIX = {
@@ -104,6 +107,26 @@ def test_a_missing_label_is_refused(labels):
         SelectLocalFDR().fit(STUDY.X.T, labels)
 
 
+@pytest.mark.parametrize("container", ["masked", "dask", "arrow"])
+@pytest.mark.parametrize("weights", ["masked", "dask", "dask undeclared", "arrow"])
+def test_only_a_missing_case_may_lack_a_weight(container, weights):
+    z = with_gaps(draw(0))
+    weight = CONTAINERS[weights](2 + 0 * z)
+    assert LocalFDR().fit(CONTAINERS[container](z), sample_weight=weight).n_cases_ == 2 * sum(
+        z == z
+    )
+    with pytest.raises(ValueError, match="not masked or NaN"):
+        LocalFDR().fit(CONTAINERS[container](draw(0)), sample_weight=weight)
+
+
+def test_dask_takes_one_weight_for_all():
+    z = da.from_array(draw(0), chunks=1200)
+    assert LocalFDR().fit(z, sample_weight=3).n_cases_ == 15_000
+    assert LocalFDR().fit(z[z < 99], sample_weight=3).n_cases_ == 15_000
+    with pytest.raises(ValueError, match=r"must have shape \(5000,\)"):
+        LocalFDR().fit(z, sample_weight=np.ones(7))
+
+
 def test_plain_arrays_are_not_copied():
     X = STUDY.X
     assert as_array(X) is X
@@ -123,7 +146,9 @@ def test_arrow_columns_have_names(build):
 
 @pytest.mark.parametrize("library", ["pandas", "polars"])
 @pytest.mark.parametrize("series", [pd.Series(draw(0), name="t"), pl.Series("t", draw(0))])
-@pytest.mark.parametrize("model", [ZValues()], ids=str)
+@pytest.mark.parametrize(
+    "model", [ZValues(), LocalFDR(), LocalFDRCV(param_grid={"null__x0": [2]})], ids=str
+)
 def test_a_series_keeps_its_name(model, series, library):
     model = clone(model.set_output(transform=library))
     assert list(model.fit_transform(series).columns) == ["t"]
@@ -159,6 +184,8 @@ def test_an_anndata_is_sent_to_gene_scorer():
 @pytest.mark.parametrize(
     ("model", "data", "mistake"),
     [
+        (LocalFDR(), (draw(0),), {"tail": "absent"}),
+        (LocalFDRCV(param_grid={"null__x0": [2]}), (draw(0),), {"param_grid": {"absent": [1]}}),
         (ZValues(), (STUDY.X,), {"kind": "t", "df": "absent"}),
         (TwoSampleZ(STUDY.groups), (STUDY.X,), {"reference": "absent"}),
         (SelectLocalFDR(), (STUDY.X.T, STUDY.groups), {"estimator__tail": "absent"}),
