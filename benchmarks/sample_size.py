@@ -71,7 +71,7 @@ def analyse(X: np.ndarray) -> tuple[np.ndarray, Power, Power]:
 
 
 def trials(draw: Draw, pilot: int) -> Iterator[tuple[float, list[np.ndarray], Power, Power]]:
-    """For each pilot and larger size: the multiple, the larger studies' lists, and the forecasts."""
+    """For each pilot and larger size: the multiple, the larger studies' lists, the forecasts."""
     lists = {n: [analyse(draw(n))[0] for _ in range(REPLICATES)] for n in SIZES[pilot]}
     for _ in range(REPLICATES):
         _, plain, designed = analyse(draw(pilot))
@@ -116,7 +116,8 @@ def main() -> None:
                 errors[kind] += share_errors(*planted(X, kind, pilot, rng), pilot)
     print("Error in the share found, in points: mean size (mean, + is too hopeful)")
     print_row("Planted effects", *METHODS, "90% range holds", "no forecast")
-    for kind, rows in {**errors, "all": [row for rows in errors.values() for row in rows]}.items():
+    errors["all"] = [row for kind in PLANTED for row in errors[kind]]
+    for kind, rows in errors.items():
         table, silent = with_signal(rows)
         cells = [f"{np.abs(e).mean():.0f} ({e.mean():+.0f})" for e in 100 * table.T[:-1]]
         print_row(kind, *cells, f"{table[:, -1].mean():.0%}", silent)

@@ -35,8 +35,9 @@ def _null_label(null: Null) -> str:
     elif _is_normal(null, middle, spread, 0.01):  # a difference that no picture shows
         shape = f"fitted null N({center:.2f}, {spread:.2f}²)"
     else:
-        shape = f"fitted null (centre {center:.2f}, spread {spread:.2f})"
-    return f"{shape}, {null.p0:.0%} of cases"
+        shape = f"fitted null, centre {center:.2f},\nspread {spread:.2f}"
+    gap = " " if "\n" in shape else "\n"  # two short lines hide less of the picture than one long
+    return f"{shape},{gap}{null.p0:.0%} of cases"
 
 
 def _curves(fit: RateModel, ends: Array, edges: Array) -> tuple[Array, Array, Array, Array | None]:
@@ -167,7 +168,7 @@ class CentralMatchDisplay(Display):
     def _draw(self, pen: Pen) -> None:
         height, filled = max(_draw_curves(pen, self), 1), self.counts > 0
         points = self.centers[filled], self.counts[filled]
-        pen.guide("plot", *points, ".", label="cases in each bin", color="grey", zorder=1)
+        pen.guide("plot", *points, ".", label="all cases", color="grey", zorder=1)
         pen.ax.set_yscale("log")
         limits = {"x": self.z[[0, -1]], "y": (0.3, 3 * height**1.2)}  # room for the legend
         pen.frame(z_label(self.beyond), "cases (log scale)", **limits)

@@ -7,7 +7,13 @@ from numpy.typing import ArrayLike
 
 from .._optional import require
 
-LEGEND = {"fontsize": "small", "framealpha": 0.85, "edgecolor": "none"}
+LEGEND = {
+    "fontsize": "small",
+    "framealpha": 0.85,
+    "edgecolor": "none",
+    "handlelength": 1.5,
+    "labelspacing": 0.3,
+}
 
 
 class Pen:

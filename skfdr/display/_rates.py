@@ -114,7 +114,7 @@ class FDRDisplay(Display):
             0.7 * np.diff(edges),
         )
         tallest = f"{counts.max():,.{int(counts.max() < 10)}f}"
-        pen.add("bar", *bars, label=f"nonnull cases, up to {tallest} a bar", alpha=0.6)
+        pen.add("bar", *bars, label=f"nonnull cases,\nup to {tallest} a bar", alpha=0.6)
         pen.ax.axhline(0, color="black", linewidth=0.6)
         pen.ax.set_yticks(np.linspace(0, 1, 6))
         return True
