@@ -130,16 +130,23 @@ def t_study(rng, n_per_group, effects):
     return z_from_t(t, df)
 
 
+@pytest.fixture(scope="module")
+def repeated():
+    studies = (make_two_groups(20_000, random_state=seed) for seed in range(8))
+    return [LocalFDR().fit(study.z).power() for study in studies]
+
+
 @pytest.mark.parametrize("c", [0.7, 1, 2, 4])
-def test_the_share_found_is_that_of_the_larger_study(model, c):
+def test_the_share_found_is_that_of_the_larger_study(repeated, c):
     nonnull = stats.norm(3 * c**0.5, (c + 1) ** 0.5)
     f0, f1 = 0.9 * stats.norm.pdf(GRID), 0.1 * nonnull.pdf(GRID)
     listed = (f0 / (f0 + f1) <= 0.2) * (GRID[1] - GRID[0])
-    power = model.power()
-    low, high = power.share_range(c)
-    assert power.share_found(c) == pytest.approx(10 * f1 @ listed, abs=0.05)
-    assert low < power.share_found(c) < high < low + 0.25
-    assert power.list_size(c) == pytest.approx(200_000 * (f0 + f1) @ listed, rel=0.08)
+    share, size = 10 * f1 @ listed, 20_000 * (f0 + f1) @ listed
+    assert np.mean([power.share_found(c) for power in repeated]) == pytest.approx(share, abs=0.05)
+    assert np.mean([power.list_size(c) for power in repeated]) == pytest.approx(size, rel=0.08)
+    low, high = np.transpose([power.share_range(c) for power in repeated])
+    assert np.mean((low < share) & (share < high)) > 0.8
+    assert np.mean(high - low) < 0.35
 
 
 def test_faint_effects_among_the_nulls_are_counted():
@@ -154,7 +161,7 @@ def test_faint_effects_among_the_nulls_are_counted():
 def test_the_design_allows_for_few_degrees_of_freedom():
     rng = np.random.default_rng(0)
     effects = np.append(rng.choice([-1, 1], 5000) * rng.normal(3, 0.5, 5000), np.zeros(45_000))
-    power = LocalFDR(null=TheoreticalNull()).fit(t_study(rng, 3, effects)).power()
+    power = quiet_fit(LocalFDR(null=TheoreticalNull()), t_study(rng, 3, effects)).power()
     larger = LocalFDR(null=TheoreticalNull()).fit_predict(t_study(rng, 6, effects)).sum()
     assert power.with_design(3).list_size(2) == pytest.approx(larger, rel=0.12)
     assert power.list_size(2) < 0.85 * larger
@@ -188,9 +195,11 @@ def test_the_list_follows_the_threshold_and_the_tail(z):
     assert sizes[2] < sizes[0] < sizes[1]
 
 
-def test_a_share_given_as_an_efdr_warns(model):
+def test_a_share_given_as_an_efdr_warns(prostate):
+    power = LocalFDR(MixtureDensity(7, "polynomial", 119), TheoreticalNull()).fit(prostate).power()
     with pytest.warns(SuspectInputWarning, match=r"multiple_for_share\(0.8\)"):
-        assert model.power().required_multiple(0.8) < 1
+        assert power.required_multiple(0.8) < 1 < power.multiple_for_share(0.8)
+    assert power.required_multiple(0.5) > 1  # a real improvement, so no mistake
 
 
 @pytest.mark.parametrize(
@@ -226,4 +235,4 @@ def test_forecasts_on_real_noise(shared, monkeypatch):
         study = sample_size.planted(sample_size.conditions(shared)["yeast"][0], kind, 5, rng)
         errors += sample_size.share_errors(*study, 5)
     effects, _, moments, scale, _ = np.nanmean(np.abs(errors), axis=0)
-    assert effects < min(0.2, moments, scale)
+    assert effects < 0.75 * min(moments, scale)

@@ -17,7 +17,7 @@ from scipy.special import chdtri, ndtr, stdtrit
 from ..null.normal import Null
 from ..sample import Sample
 from ..types import Array
-from .null_scale import normal_scores
+from .null_scale import null_quantiles
 
 # Bins of z, on the scale where the null is N(0, 1). The two outer ones are open.
 _WIDTH = 0.2
@@ -70,8 +70,7 @@ class Effects:
 
 def standard_counts(sample: Sample, null: Null) -> Array:
     """The histogram of z on the scale where `null`, normal or not, is N(0, 1)."""
-    scores = normal_scores(null, sample.points)
-    return np.bincount(_EDGES.searchsorted(scores), sample.weight, len(_CENTERS))
+    return np.diff(sample.rank(null_quantiles(null, _EDGES)), prepend=0, append=sample.n)
 
 
 def deconvolve(counts: Array, df: float) -> Effects:
