@@ -19,8 +19,9 @@ from ._core.policy.verdict import LEAST_CASES
 from ._core.sample import Sample
 from ._core.types import Array
 from ._estimators import LocalFDR
+from ._estimators.columns import read_columns, read_weights
+from ._estimators.distributed import is_dask
 from ._estimators.parameters import invalid, is_count, with_default
-from ._input import indexed_like, is_dask, is_pandas, read_columns, read_weights
 from ._storage.codec import Stored
 from .exceptions import FallbackWarning, FitError
 
@@ -162,7 +163,7 @@ class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
                 "LocalFDRCV needs the cases in memory. Search on a random subset of them."
             )
         values = read_columns(self, X, reset=True).values
-        weight = read_weights(sample_weight, values)
+        weight = read_weights(sample_weight, len(values))
         folds = (
             KFold(self.cv, shuffle=True, random_state=self.random_state)
             if is_count(self.cv, 0)
@@ -201,10 +202,7 @@ class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
             The local false discovery rates.
         """
         check_is_fitted(self)
-        fdr = self.best_estimator_.transform(X)
-        if is_pandas(fdr) and fdr.ndim == 1:  # whether it may be a Series is up to our set_output
-            return indexed_like(self, X, fdr.to_numpy(), fdr.name)
-        return fdr
+        return self.best_estimator_.transform(X)
 
     def predict(self, X: ArrayLike) -> Any:
         """Tell which cases are discoveries by `best_estimator_`.

@@ -158,6 +158,7 @@ def test_faint_effects_among_the_nulls_are_counted():
     assert power.share_found(4, "scale") > truth + 0.15
 
 
+@pytest.mark.filterwarnings("ignore::skfdr.exceptions.MisfitWarning")  # t crowds the effects
 def test_the_design_allows_for_few_degrees_of_freedom():
     rng = np.random.default_rng(0)
     effects = np.append(rng.choice([-1, 1], 5000) * rng.normal(3, 0.5, 5000), np.zeros(45_000))
