@@ -150,8 +150,9 @@ def _column_fit(model: LocalFDR, column: int | str | None) -> RateModel:
 def _mark(ax: Any, X: Any, column: int | str | None) -> None:
     """Put a tick on the z axis for each case."""
     (z,), names = as_floats(X=X), column_names(X) or []
-    if z.ndim == 2 and z.shape[1] > 1 and (column in names or isinstance(column, int)):
-        z = z[:, names.index(column) if column in names else column]
+    position = names.index(column) if column in names else column
+    if z.ndim == 2 and z.shape[1] > 1 and isinstance(position, int):
+        z = z[:, position]
     marks = np.unique(np.round(z, 3))
     place = {"scalex": False, "scaley": False, "transform": ax.get_xaxis_transform()}
     ax.plot(marks, np.zeros(len(marks)), "|", color="black", alpha=0.3, **place)

@@ -170,8 +170,8 @@ class CentralMatchDisplay(Display):
         points = self.centers[filled], self.counts[filled]
         pen.guide("plot", *points, ".", label="all cases", color="grey", zorder=1)
         pen.ax.set_yscale("log")
-        limits = {"x": self.z[[0, -1]], "y": (0.3, 3 * height**1.2)}  # room for the legend
-        pen.frame(z_label(self.beyond), "cases (log scale)", **limits)
+        top = 3 * height**1.2  # room for the legend
+        pen.frame(z_label(self.beyond), "cases (log scale)", x=self.z[[0, -1]], y=(0.3, top))
 
 
 @dataclass(eq=False, repr=False)

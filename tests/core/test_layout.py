@@ -41,7 +41,6 @@ def test_the_core_knows_nothing_of_what_is_above_it():
     assert {name.rpartition(".")[0] for name in outside} == {
         "skfdr.exceptions",
         "skfdr._findings",
-        "skfdr._storage.codec",
     }
 
 

@@ -158,12 +158,13 @@ def test_faint_effects_among_the_nulls_are_counted():
     assert power.share_found(4, "scale") > truth + 0.15
 
 
-@pytest.mark.filterwarnings("ignore::skfdr.exceptions.MisfitWarning")  # t crowds the effects
 def test_the_design_allows_for_few_degrees_of_freedom():
     rng = np.random.default_rng(0)
     effects = np.append(rng.choice([-1, 1], 5000) * rng.normal(3, 0.5, 5000), np.zeros(45_000))
     power = quiet_fit(LocalFDR(null=TheoreticalNull()), t_study(rng, 3, effects)).power()
-    larger = LocalFDR(null=TheoreticalNull()).fit_predict(t_study(rng, 6, effects)).sum()
+    edges = np.linspace(0, 7, 71)  # the true fdr of the larger study, in bins of |z|
+    counts = np.histogram(np.abs(t_study(rng, 6, effects)), edges)[0]
+    larger = counts[90_000 * np.diff(stats.norm.cdf(edges)) <= 0.2 * counts].sum()
     assert power.with_design(3).list_size(2) == pytest.approx(larger, rel=0.12)
     assert power.list_size(2) < 0.85 * larger
 
