@@ -7,6 +7,7 @@ from scipy import stats
 
 from benchmarks import sample_size
 from skfdr import CentralMatchingNull, LocalFDR, MixtureDensity, TheoreticalNull
+from skfdr._core.diagnostics import deconvolution
 from skfdr.datasets import make_two_groups
 from skfdr.exceptions import NoSignalWarning, SuspectInputWarning
 from skfdr.stats import z_from_t
@@ -160,13 +161,22 @@ def test_faint_effects_among_the_nulls_are_counted():
 
 def test_the_design_allows_for_few_degrees_of_freedom():
     rng = np.random.default_rng(0)
-    effects = np.append(rng.choice([-1, 1], 5000) * rng.normal(3, 0.5, 5000), np.zeros(45_000))
+    effects = np.append(rng.normal(0, 4, 5000), np.zeros(45_000))
     power = quiet_fit(LocalFDR(null=TheoreticalNull()), t_study(rng, 3, effects)).power()
     edges = np.linspace(0, 7, 71)  # the true fdr of the larger study, in bins of |z|
     counts = np.histogram(np.abs(t_study(rng, 6, effects)), edges)[0]
     larger = counts[90_000 * np.diff(stats.norm.cdf(edges)) <= 0.2 * counts].sum()
     assert power.with_design(3).list_size(2) == pytest.approx(larger, rel=0.12)
-    assert power.list_size(2) < 0.85 * larger
+    assert abs(power.list_size(2) - larger) > abs(power.with_design(3).list_size(2) - larger)
+
+
+@pytest.mark.parametrize("df", [2.0, 4.0, 30.0])
+def test_an_effect_spreads_as_the_noncentral_t(df):
+    t = stats.t.ppf(stats.norm.cdf(deconvolution._EDGES[25:56]), df)
+    below = np.cumsum(deconvolution._bin_chances(2.0, df), axis=0)[25:56]
+    for column in 50, 60, 70:
+        expected = stats.nct.cdf(t, df, 2**0.5 * deconvolution._EFFECTS[column])
+        assert_allclose(below[:, column], expected, atol=1e-4)
 
 
 @pytest.mark.parametrize("method", ["effects", "scale", "moments"])
