@@ -134,6 +134,7 @@ def test_a_table_may_start_with_many_missing_values(score, study):
 def test_a_total_is_no_case(score, study):
     outcome = score({"gene": [*study.genes, "Total"], "z": [*study.z, 35.2]})
     assert_allclose(outcome.z, [*study.z, np.nan])
+    assert np.isnan(score({"gene": [*study.genes, "Sum"], "p": [*study.p, 280.5]}).z[-1])
 
 
 def test_a_code_page_is_named_or_its_guess_stated(score, limma):

@@ -64,6 +64,8 @@ SHEETS = {
     "names last, padded": lambda: SHEET.iloc[:, ::-1].to_csv(index=False).replace(",", " , "),
     "numbered batches": lambda: SHEET.assign(batch=[7, 9] * 4, replicate=[1, 2, 3, 4] * 2),
     "file names": lambda: SHEET.assign(sample=[f"{name.lower()}.fastq.gz" for name in NAMES]),
+    "a note below": lambda: SHEET.to_csv(index=False) + "made in May\n",
+    "full-width letters": lambda: SHEET.to_csv().replace("none", "\uff4eone", 1),
     "workbook": lambda: workbook(SHEET),
     "Parquet": SHEET.to_parquet,
 }
@@ -152,7 +154,8 @@ def changed(frame, row, column, value):
     return frame
 
 
-def test_labels_that_differ_only_in_case_are_pointed_out(study, counts):
+def test_odd_labels_are_pointed_out(study, counts):
+    assert "only one sample has 'traeted'" in study(counts, changed(SHEET, 7, 1, "traeted")).err
     assert "'Treated', 'treated'" in study(counts, changed(SHEET, slice(6, 8), 1, "Treated")).err
 
 
@@ -164,6 +167,8 @@ BAD = {
     "no 'batch' for 'S1'": lambda m: (m, changed(SHEET, 0, 2, "")),
     "confounded with the covariate 'batch'": lambda m: (m, SHEET.assign(batch=list("aaaabbbb"))),
     "nothing to compare": lambda m: (m, SHEET.assign(condition="none")),
+    "does not differ": lambda m: (m, SHEET.assign(condition="")),
+    "infinite value": lambda m: (m, SHEET.assign(batch=[np.inf, *range(7)])),
     "sample sheet: --target: there is no column": lambda m: (m, SHEET[["sample", "batch"]]),
     "line 5, column 'S2': the count -1 is negative": lambda m: (changed(m, 3, 1, -1), SHEET),
     "line 5, column 'S2': 'x' is not a number": lambda m: (changed(m, 3, 1, "x"), SHEET),

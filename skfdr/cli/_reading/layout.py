@@ -70,6 +70,8 @@ def find_layout(lines: list[str], delimiter: str | None, clue: Clue | None = Non
     layout = max(readings, key=lambda reading: reading[0])[1] if readings else None
     if layout is None or len(layout.names) == 1:
         limits.check_width(widest)
+    if layout is None and clue is not None:
+        raise CommandError("the table has no rows below its header")
     if layout is None:
         raise CommandError(
             "the input has no column of numbers: give a table with one row for each test, "

@@ -127,7 +127,9 @@ def _scan(path: Path, encoding: str, is_guess: bool) -> TextFile:
         for piece in _pieces(stream):
             text = decoder.decode(piece)
             if "\0" in text:
-                raise CommandError("the input is not a table: give a text, Excel or Parquet file")
+                raise CommandError(
+                    "the input is not a table, as it has NUL bytes: give text, Excel or Parquet"
+                )
             # Only a line that spans pieces can be near the limit.
             check_line(line_length + len(text.partition("\n")[0]))
             line_length = len(text.rpartition("\n")[2]) + (0 if "\n" in text else line_length)

@@ -32,7 +32,7 @@ from skfdr.cli._recognising.groups import (
     suspected_contrast_columns,
 )
 from skfdr.cli._recognising.roles import P_ROLES, Columns, Role, first_of
-from skfdr.cli._recognising.rows import TOTAL_NOTE, Facts, Rows, ends_in_total, read_column
+from skfdr.cli._recognising.rows import TOTAL_NOTE, Facts, Rows, blocks_of_cases, read_column
 from skfdr.cli._recognising.tools import recognise_tool
 
 _PROBED_ROWS = 2000
@@ -75,8 +75,10 @@ def read_evidence(
 
     parts: dict[Role, list[Floats]] = {role: [] for role in positions}
     line_parts = []
+    notes: list[str] = []
     with progress_bar("Reading", table.n_rows_at_most) as progress:
-        for block in table.blocks():
+        for block, has_total in blocks_of_cases(table):
+            notes += [TOTAL_NOTE] * has_total
             untested = status.untested(block)
             for role, column in positions.items():
                 parts[role].append(read_column(table, block, column, readers[role]))
@@ -88,13 +90,10 @@ def read_evidence(
     values = {role: np.concatenate(parts.pop(role)) for role in positions}
     lines = np.concatenate(line_parts)
 
-    groups, notes = split(table, labels, len(lines))
+    groups, left_out = split(table, labels, len(lines))
+    notes += left_out
     if len(table.names) == 1 and (n_blank := lines[-1] - lines[0] + 1 - len(lines)):
         notes.append(f"{counted(n_blank, 'blank line')} left out (NA keeps a row's place)")
-    if ends_in_total(block):
-        notes.append(TOTAL_NOTE)
-        for numbers in values.values():
-            numbers[-1] = np.nan
     return Evidence(
         table=table,
         tool=match.tool.name if match else "",

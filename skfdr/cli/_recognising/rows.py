@@ -1,5 +1,6 @@
 """What is known of the input's rows, whether they hold test results or a study's matrix."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,9 +30,17 @@ class Rows:
     hints: list[str]
 
 
-def ends_in_total(last: Block) -> bool:
-    """Whether someone has added a sum or a mean below the table."""
-    return last.cells[-1, 0].strip(" :").casefold() in _TOTALS
+def blocks_of_cases(table: Table) -> Iterator[tuple[Block, bool]]:
+    """Each block, and whether it ends the table in a sum or a mean. That row comes back empty."""
+    blocks = table.blocks()
+    block = next(blocks, None) or table.sample
+    for following in blocks:
+        yield block, False
+        block = following
+    if has_total := block.cells[-1, 0].strip(" :").casefold() in _TOTALS:
+        block = Block(block.cells.copy(), block.lines)
+        block.cells[-1, 1:] = ""
+    yield block, has_total
 
 
 def read_column(table: Table, block: Block, column: int, read: Reader) -> Floats:

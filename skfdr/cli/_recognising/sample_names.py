@@ -1,6 +1,7 @@
 """Which column of a matrix is which row of its sample sheet, by name and never by order."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
 from skfdr.cli._vocabulary import words
@@ -19,7 +20,7 @@ def _as_typed(name: str) -> list[str]:
 
 
 def _in_any_case(name: str) -> list[str]:
-    return [name.strip().casefold()]
+    return [" ".join(unicodedata.normalize("NFKC", name).casefold().split())]
 
 
 def _stem(name: str) -> list[tuple[str, ...]]:

@@ -1,5 +1,6 @@
 """The sample sheet: each sample's column in the matrix, its target and its covariates."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from skfdr.cli._reading.layout import Clue
 from skfdr.cli._reading.numbers import is_number, loose_numbers, mostly_numbers
 from skfdr.cli._reading.table import Table
 from skfdr.cli._recognising.columns import named_column
+from skfdr.cli._recognising.rows import blocks_of_cases
 from skfdr.cli._recognising.sample_names import match_samples
 from skfdr.cli._vocabulary import key, words
 
@@ -64,8 +66,8 @@ class SampleSheet:
         self.adjusted = _adjusted_columns(table, question.adjust)
         if self.target in self.adjusted:
             raise CommandError(f"{table.label(self.target)} is the target: take it out of --adjust")
-        rows = np.vstack([block.cells for block in table.blocks()] or [table.sample.cells])
-        self.cells = [[cell.strip() for cell in column] for column in rows.T.tolist()]
+        rows = np.vstack([block.cells for block, _ in blocks_of_cases(table)])
+        self.cells = [list(map(_tidy, column)) for column in rows.T.tolist()]
         self.missing = {*_MISSING, *(text.strip().casefold() for text in missing)}
 
     def clue(self, cells: Sequence[str]) -> int:
@@ -79,9 +81,14 @@ class SampleSheet:
     def design(self, matrix: Table) -> Design:
         """Match the samples to the columns of `matrix`."""
         names, matched = self._matched(matrix)
-        named = sorted((i for i, name in enumerate(names) if name), key=lambda i: matched[names[i]])
+        named = [i for i, name in enumerate(names) if name in matched]
+        named.sort(key=lambda i: matched[names[i]])
         target, label = self.cells[self.target], self.table.label(self.target)
         rows = [i for i in named if target[i].casefold() not in self.missing]
+        if len({target[i] for i in rows}) < 2:
+            raise CommandError(
+                f"{label} does not differ between samples: there is nothing to compare"
+            )
         cautions = []
         if blank := [names[i] for i in sorted(set(named) - set(rows))]:
             message = (
@@ -99,8 +106,7 @@ class SampleSheet:
         for column, labels in values.items():
             cautions += _alike_labels(self.table.label(column), labels)
         tested = values.pop(self.target)
-        if len(set(tested)) < 2:
-            raise CommandError(f"{label} is the same for every sample: there is nothing to compare")
+        cautions += _lone_samples(label, tested)
         return Design(
             columns=[matched[names[i]] for i in rows],
             target_name=self.table.names[self.target].strip(),
@@ -139,7 +145,10 @@ class SampleSheet:
             raise CommandError(
                 f"the sample sheet lists {listed(twice)} more than once: give each sample one row"
             )
-        if absent := [name for name in names if name and name not in matched]:
+        # A row with no target, such as a note below the table, needs no column.
+        wanted = zip(names, self.cells[self.target], strict=True)
+        needed = [name for name, target in wanted if target.casefold() not in self.missing]
+        if absent := [name for name in needed if name not in matched]:
             spare = sorted(set(range(len(matrix.names))) - set(matched.values()))
             raise CommandError(
                 f"the matrix has no column, or more than one, for {listed(absent)} of the sample "
@@ -165,6 +174,8 @@ class SampleSheet:
                 )
             return cells
         numbers = loose_numbers(cells)
+        if np.isinf(numbers).any():
+            raise CommandError(f"{label} of the sample sheet has an infinite value: correct it")
         levels, counts = np.unique(numbers, return_counts=True)
         # Batches are often numbered 1, 2, 3, and as labels such numbers can do no harm.
         is_code = levels[0] in (0, 1) and (np.diff(levels) == 1).all() and counts.min() > 1
@@ -187,7 +198,7 @@ class SampleSheet:
                 f"--reference needs groups, but {label} is a quantity: if its numbers name "
                 "groups, put a letter before each"
             )
-        for simplify in (str.strip, lambda text: text.strip().casefold()):
+        for simplify in (_tidy, lambda text: _tidy(text).casefold()):
             if len(found := [each for each in levels if simplify(each) == simplify(wanted)]) == 1:
                 return found[0]
         raise CommandError(f"--reference: {label} has no {quoted(wanted)}, only {listed(levels)}")
@@ -201,14 +212,35 @@ def _adjusted_columns(table: Table, adjust: Sequence[str]) -> list[int]:
     return list(dict.fromkeys(named_column(table, name, "--adjust") for name in names))
 
 
+def _tidy(cell: str) -> str:
+    """One spelling for what looks the same, such as an accent stored apart from its letter."""
+    return " ".join(unicodedata.normalize("NFKC", cell).split())
+
+
+def _loosely(label: str) -> str:
+    return label.casefold().rstrip(".").replace(" ", "").replace("_", "")
+
+
+def _lone_samples(column: str, target: Values) -> list[Caution]:
+    """One mistyped label turns a test of two groups into an unsigned test of three."""
+    sizes = Counter(label for label in target if isinstance(label, str))
+    if len(sizes) > 2 and (lone := [label for label, size in sizes.items() if size == 1]):
+        message = (
+            f"The groups may be wrong: in {column}, only one sample has {listed(lone)}. If that "
+            "is a typing error, correct it."
+        )
+        return [Caution("odd-labels", message)]
+    return []
+
+
 def _alike_labels(column: str, labels: Values) -> list[Caution]:
     """They may be typing errors, or genotypes such as AA and Aa."""
     distinct = sorted({label for label in labels if isinstance(label, str)})
-    uses = Counter(label.casefold() for label in distinct)
-    if alike := [label for label in distinct if uses[label.casefold()] > 1]:
+    uses = Counter(map(_loosely, distinct))
+    if alike := [label for label in distinct if uses[_loosely(label)] > 1]:
         message = (
             f"The groups may be wrong: in {column}, {listed(alike)} are taken as different labels. "
             "If they mean the same, spell them alike."
         )
-        return [Caution("labels-alike", message)]
+        return [Caution("odd-labels", message)]
     return []

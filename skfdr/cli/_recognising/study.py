@@ -19,7 +19,7 @@ from skfdr.cli._reading.numbers import (
 from skfdr.cli._reading.table import Table
 from skfdr.cli._recognising.declaration import find_column
 from skfdr.cli._recognising.groups import identifier_column
-from skfdr.cli._recognising.rows import TOTAL_NOTE, Rows, ends_in_total, read_column
+from skfdr.cli._recognising.rows import TOTAL_NOTE, Rows, blocks_of_cases, read_column
 from skfdr.cli._recognising.sample_sheet import Design, SampleSheet
 from skfdr.cli._vocabulary import IDENTIFIER, STUDY_COLUMNS, SUPERSEDED, key, tag
 
@@ -64,8 +64,10 @@ def read_study(table: Table, sheet: SampleSheet, scale: str, missing: Sequence[s
 
     parts, line_parts = [], []
     labels: list[str] = []
+    notes = [f"{thousands!r} between thousands"] if thousands else []
     with progress_bar("Reading", table.n_rows_at_most) as progress:
-        for block in table.blocks():
+        for block, has_total in blocks_of_cases(table):
+            notes += [TOTAL_NOTE] * has_total
             parts.append(
                 np.column_stack([read_column(table, block, i, read) for i in design.columns])
             )
@@ -74,7 +76,6 @@ def read_study(table: Table, sheet: SampleSheet, scale: str, missing: Sequence[s
             progress.update(len(block.lines))
     lines = np.concatenate(line_parts)
     is_gene = np.ones(len(lines), dtype=bool)
-    notes = [f"{thousands!r} between thousands"] if thousands else []
     tools = []
     if all(find_column(table, name) is not None for name in _FEATURECOUNTS):
         tools.append("featureCounts, whose annotation columns are no samples")
@@ -82,9 +83,7 @@ def read_study(table: Table, sheet: SampleSheet, scale: str, missing: Sequence[s
         if found := [i for i, label in enumerate(labels) if pattern.fullmatch(label)]:
             is_gene[found] = False
             tools.append(f"{tool}, whose {counted(len(found), 'summary row')} are no genes")
-    if ends_in_total(block):
-        is_gene[-1] = False
-        notes.append(TOTAL_NOTE)
+    is_gene[-1] &= TOTAL_NOTE not in notes
     matrix = np.concatenate(parts)[is_gene]
     if n_infinite := np.count_nonzero(np.isinf(matrix)):
         matrix[np.isinf(matrix)] = np.nan

@@ -159,7 +159,7 @@ def _top_table(rows: Rows, analysis: Analysis, fit: Fit, top: dict[int, list[str
     if n_found >= len(top):
         title = f"The strongest {len(top)} of the {n_found:,} discoveries"
     elif n_found:
-        title = f"The strongest rows: only the first {n_found} made the list"
+        title = f"The strongest rows: the list of discoveries ends after the first {n_found}"
     else:
         title = "The strongest rows, none of which is a discovery"
     return [_tag("h3", title), _table(header, lines)]
