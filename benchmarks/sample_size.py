@@ -24,6 +24,7 @@ METHODS = ("effects", "effects, no design", "moments", "scale")
 PLANTED = {
     "few, strong": (0.03, lambda rng, n: rng.choice([-1, 1], n) * rng.normal(4.5, 1, n)),
     "many, of all sizes": (0.3, lambda rng, n: rng.normal(0, 4, n)),
+    "modest, all alike": (0.1, lambda rng, n: rng.choice([-2.5, 2.5], n)),
     "mostly faint": (0.15, lambda rng, n: rng.laplace(0, 1.8, n)),
 }
 

@@ -150,6 +150,11 @@ def test_the_share_found_is_that_of_the_larger_study(repeated, c):
     assert np.mean(high - low) < 0.35
 
 
+def test_a_few_strong_effects_need_no_larger_study():
+    z = np.random.default_rng(0).normal(np.repeat([0, 7], [300_000, 100]))
+    assert LocalFDR().fit(z).power().samples_for_share(0.8, n_per_group=500) <= 500
+
+
 def test_faint_effects_among_the_nulls_are_counted():
     rng = np.random.default_rng(0)
     effects = np.append(rng.normal(0, 3, 10_000), np.zeros(40_000))

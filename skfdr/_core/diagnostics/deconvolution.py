@@ -32,7 +32,7 @@ _EFFECTS = np.append(-_SIZES[::-1], _SIZES)
 
 # Prior sds of the null's log height, and of its Hermite terms of orders 1 to 4. Correlation bends
 # one study's null by about this much, and the next study's differently.
-_BENDS = np.array([3, 0.1, 0.15, 0.05, 0.05])
+_BENDS = np.array([3, 0.1, 0.15, 0.07, 0.07])
 _SURE_COUNT = 2500  # no bin is trusted beyond the 2% error of this count
 _LARGE_T = 40  # beyond it, the effects' grid is too short to tell one bin from another
 _MAX_STEPS = 300
@@ -113,11 +113,12 @@ def _prior() -> tuple[Array, Array]:
     """A Gaussian process for the log share of each effect: its mean, and its main shapes."""
     x, sign = np.arcsinh(_EFFECTS / 2), np.sign(_EFFECTS)
 
-    def smooth(x: Array) -> Array:
-        return np.exp(-0.5 * ((x[:, None] - x) / 0.8) ** 2)
+    def smooth(x: Array, length: float) -> Array:
+        return np.exp(-0.5 * ((x[:, None] - x) / length) ** 2)
 
-    # The overall number, the shape that up and down share, and how each differs from it.
-    covariance = 3**2 + 3**2 * smooth(np.abs(x)) + 1.5**2 * (smooth(x) + np.outer(sign, sign))
+    # The long trend lets a lone bump of strong effects fall away to nothing on its inner side.
+    both_sides = 3**2 + 8**2 * smooth(np.abs(x), 1.6) + 3**2 * smooth(np.abs(x), 0.8)
+    covariance = both_sides + 1.5**2 * (smooth(x, 0.8) + np.outer(sign, sign))
     variances, shapes = np.linalg.eigh(covariance)
     kept = variances > 0.05
     # A tenth of the cases, and the fainter the commoner: Student's density on 4 df.
@@ -152,7 +153,7 @@ def _part_listed(total: Array, threshold: float, tail: str) -> Array:
     needed = -math.log(max(threshold, 1e-300))
 
     def outward(excess: Array) -> Array:
-        cutoff = np.interp(needed, np.maximum.accumulate(excess), np.arange(_HALF) + 0.5, left=0)
+        cutoff = np.interp(needed, np.maximum.accumulate(excess), np.arange(_HALF) + 0.5, 0, _HALF)
         return np.clip(np.arange(1, _HALF + 1) - cutoff, 0, 1)
 
     left, right = outward(excess[:_HALF][::-1])[::-1], outward(excess[_HALF:])
