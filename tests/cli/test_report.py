@@ -69,9 +69,7 @@ def test_the_drawn_tail_rate_is_the_output_column(score, study):
     analysis = analyse_groups(
         len(z), [EVERY_ROW], lambda _: Converted(z, ""), Settings("auto", 0.2)
     )
-    (figure,) = (
-        each for caption, each in plots(analysis, analysis.fits[0]) if "tail_fdr" in caption
-    )
+    (figure,) = (each for caption, each in plots(analysis.fits[0]) if "tail_fdr" in caption)
     (line,) = (each for each in figure.axes[0].lines if "tail" in each.get_label().lower())
     inside = (z > line.get_xdata().min()) & (z < line.get_xdata().max())
     assert_allclose(np.interp(z, *line.get_data())[inside], column[inside], atol=0.03)

@@ -1,17 +1,14 @@
 """The report's pictures."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, cast
-
-import numpy as np
 
 from skfdr import Power
 from skfdr._optional import require
-from skfdr.cli._analysing.analysis import Analysis, Fit, collecting
+from skfdr.cli._analysing.analysis import Fit, collecting
 
 
-def plots(analysis: Analysis, fit: Fit) -> Iterator[tuple[str, Any]]:
+def plots(fit: Fit) -> Iterator[tuple[str, Any]]:
     """A caption and a matplotlib figure for each picture of a fitted group."""
     from skfdr import display  # Late, so that a run with no report does not wait for it.
 
@@ -21,11 +18,7 @@ def plots(analysis: Analysis, fit: Fit) -> Iterator[tuple[str, Any]]:
     drawn: Any = display.HistogramDisplay.from_estimator(model, ax=_axes())
     yield "The z-values. The null should follow the central peak.", drawn.figure_
 
-    drawn = display.FDRDisplay.from_estimator(model, ax=_axes())
-    z, tail_fdr = analysis.z[fit.group.rows], analysis.tail_fdr[fit.group.rows]
-    finite = np.flatnonzero(np.isfinite(z))
-    order = finite[np.argsort(z[finite])]
-    drawn = replace(drawn, tail_fdr=np.interp(drawn.z, z[order], tail_fdr[order])).plot(_axes())
+    drawn = display.FDRDisplay.from_estimator(model, ax=_axes(), tail_fdr="pooled")
     yield "The chance of a false lead at each z-value: local_fdr, and tail_fdr.", drawn.figure_
 
     drawn = display.NullQQDisplay.from_estimator(model, ax=_axes())

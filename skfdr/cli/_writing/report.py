@@ -67,7 +67,7 @@ def report_html(name: str, rows: Rows, analysis: Analysis) -> str:
             body += advice if len(fits) == 1 else []
             body += [_definitions([*analysis.facts, *fit_facts(analysis, fit, rows)])]
             if fit.model is not None:
-                body += [_figures(analysis, fit)] if number < MAX_PLOTTED_GROUPS else []
+                body += [_figures(fit)] if number < MAX_PLOTTED_GROUPS else []
                 body += _top_table(rows, analysis, fit, {row: cells[row] for row in top})
             progress.update()
     body += [
@@ -129,9 +129,9 @@ def _verdict(analysis: Analysis, fit: Fit) -> str:
     return caution + verdict
 
 
-def _figures(analysis: Analysis, fit: Fit) -> str:
+def _figures(fit: Fit) -> str:
     parts = []
-    for caption, figure in plots(analysis, fit):
+    for caption, figure in plots(fit):
         image = io.BytesIO()
         figure.savefig(image, format="png", dpi=140, metadata={"Software": None})
         source = f"data:image/png;base64,{base64.b64encode(image.getvalue()).decode()}"
