@@ -1,27 +1,23 @@
 """Choosing the density's degrees of freedom and the null's interval by cross-validation."""
 
 import warnings
-from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.stats import rankdata
 from sklearn.base import BaseEstimator, MetaEstimatorMixin, TransformerMixin, clone
-from sklearn.model_selection import KFold, ParameterGrid, check_cv
+from sklearn.model_selection import GroupKFold, KFold, ParameterGrid, check_cv
 from sklearn.utils import Tags
 from sklearn.utils.parallel import Parallel, delayed
 from sklearn.utils.validation import check_is_fitted
 
-from ._core.policy.fitting import Fitter
-from ._core.policy.settings import Settings
+from . import _cross_validation as validation
 from ._core.policy.verdict import LEAST_CASES
-from ._core.sample import Sample
 from ._core.types import Array
 from ._estimators import LocalFDR
-from ._estimators.columns import read_columns, read_weights
-from ._estimators.distributed import is_dask
 from ._estimators.parameters import invalid, is_count, with_default
+from ._input import is_dask, read_columns, read_weights
 from ._storage.codec import Stored
 from .exceptions import FallbackWarning, FitError
 
@@ -47,12 +43,24 @@ def default_param_grid() -> dict[str, list[Any]]:
     return {"density__df": [5, 7, 10, 14], "null__x0": [1.0, 1.5, 2.0, 2.5, 3.0]}
 
 
+def _of_best(name: str) -> Any:
+    def get(search: "LocalFDRCV") -> Any:
+        check_is_fitted(search)
+        return getattr(search.best_estimator_, name)
+
+    return property(get, doc=f"That of `best_estimator_`: see :obj:`LocalFDR.{name}`.")
+
+
 class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
     """:class:`~skfdr.LocalFDR` with its parameters chosen by shuffled cross-validation.
 
     It scores as ``GridSearchCV`` does, but sorts each fold once and fits each distinct density and
-    null once. The fitted attributes and methods of `best_estimator_`, such as `null_`, `power` and
-    `summary`, are its own too. Several columns share one choice, by their mean score.
+    null once. Candidates that score alike can list very different numbers of cases. So of those
+    within half a paired standard error of the top score, it takes the one with the fewest cases at
+    fdr <= 0.2. Several columns share one choice, by their mean score.
+
+    The fitted attributes and methods of `best_estimator_`, such as `null_`, `power` and `summary`,
+    are its own too.
 
     Parameters
     ----------
@@ -71,15 +79,18 @@ class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
     Attributes
     ----------
     best_params_ : dict
-        The candidate with the highest mean score.
+        The chosen candidate.
     best_score_ : float
-        That score. NaN if the cases are too few to compare candidates.
+        Its mean score. NaN if the cases are too few to compare candidates.
     best_index_ : int
         Its place in `cv_results_`.
     best_estimator_ : LocalFDR
         It, fitted to all the cases.
     cv_results_ : dict of arrays
-        The parameters and scores, under ``GridSearchCV``'s names.
+        The parameters and scores, under ``GridSearchCV``'s names. Also ``paired_se_test_score``,
+        the standard error of a candidate's shortfall from the top score, and ``n_discoveries``,
+        its number of discoveries when fitted to all the cases. That is summed over columns, and is
+        approximate beyond 16,384 distinct values.
 
     Examples
     --------
@@ -109,6 +120,8 @@ class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
     def set_params(self, **params: Any) -> "LocalFDRCV":
         """Set parameters. Setting one of the estimator's creates the default estimator.
 
+        A new ``estimator__threshold`` applies at once. Other parameters need a new fit.
+
         Parameters
         ----------
         **params : dict
@@ -119,10 +132,17 @@ class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
         self
             The search.
         """
-        return super().set_params(**with_default(self, params, "estimator", LocalFDR))
+        super().set_params(**with_default(self, params, "estimator", LocalFDR))
+        if self.__sklearn_is_fitted__() and params.keys() & {"estimator", "estimator__threshold"}:
+            self.best_estimator_.set_params(threshold=self._base().threshold)
+        return self
 
     def fit(
-        self, X: ArrayLike, y: None = None, sample_weight: ArrayLike | None = None
+        self,
+        X: ArrayLike,
+        y: None = None,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
     ) -> "LocalFDRCV":
         """Score every candidate, and fit the best to all the cases.
 
@@ -134,6 +154,9 @@ class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
             Ignored.
         sample_weight : array-like of shape (n_cases,), default=None
             How many cases each row stands for. A row stays whole in one fold.
+        groups : array-like of shape (n_cases,), default=None
+            A label for each row, such as its chromosome. A group stays whole in one fold; if `cv`
+            is a splitter, the labels are passed to it.
 
         Returns
         -------
@@ -141,52 +164,43 @@ class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
             The fitted search.
         """
         self.__dict__.pop("best_estimator_", None)
-        base = LocalFDR() if self.estimator is None else self.estimator
-        if not isinstance(base, LocalFDR):
-            raise invalid("estimator", base, "a LocalFDR or None")
+        base = self._base()
         grid = list(
             ParameterGrid(default_param_grid() if self.param_grid is None else self.param_grid)
         )
         candidates = [clone(base).set_params(**clone(params, safe=False)) for params in grid]
-        scores = self._cross_validate([each._settings() for each in candidates], X, sample_weight)
-        self.cv_results_ = _results(grid, scores)
-        self.best_index_ = int(np.argmin(self.cv_results_["rank_test_score"]))
+        self.cv_results_, self.best_index_ = self._search(
+            grid, candidates, X, sample_weight, groups
+        )
         self.best_params_ = grid[self.best_index_]
         self.best_score_ = float(self.cv_results_["mean_test_score"][self.best_index_])
         self.best_estimator_ = candidates[self.best_index_].fit(X, sample_weight=sample_weight)
         return self
 
-    def _cross_validate(self, candidates: Sequence[Settings], X: Any, sample_weight: Any) -> Array:
-        """A row for each candidate, a column for each fold."""
-        if is_dask(X):
-            raise ValueError(
-                "LocalFDRCV needs the cases in memory. Search on a random subset of them."
-            )
-        values = read_columns(self, X, reset=True).values
-        weight = read_weights(sample_weight, len(values))
-        folds = (
-            KFold(self.cv, shuffle=True, random_state=self.random_state)
-            if is_count(self.cv, 0)
-            else check_cv(self.cv)
-        )
-        finite = np.isfinite(values)
-        n_cases = finite.sum(axis=0) if weight is None else weight @ finite
-        if n_cases.min() < LEAST_CASES or (values == values[0]).all(axis=0).any():
-            return np.full(
-                (len(candidates), folds.get_n_splits()), np.nan
-            )  # the final fit says why
-        jobs = (
-            delayed(_score_fold)(candidates, values, weight, *fold) for fold in folds.split(values)
-        )
-        scores, problems = zip(*Parallel(n_jobs=self.n_jobs, prefer="threads")(jobs), strict=True)
-        failed = np.isnan(scores).any(axis=0)
-        problem = next(filter(None, problems), "")
-        if failed.all():
-            raise FitError(f"No candidate could be fitted and scored in every fold. {problem}")
-        if failed.any():
-            message = f"{failed.sum()} of {len(candidates)} candidates failed in a fold: left out."
-            warnings.warn(f"{message} {problem}", FallbackWarning, stacklevel=3)
-        return np.transpose(scores)
+    def fit_predict(
+        self,
+        X: ArrayLike,
+        y: None = None,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Any:
+        """Search, and tell which of the cases are discoveries.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_cases,) or (n_cases, n_studies)
+            The z-values, in memory.
+        y : None
+            Ignored.
+        sample_weight, groups : array-like of shape (n_cases,), default=None
+            As in `fit`.
+
+        Returns
+        -------
+        ndarray of bool, of the shape of X
+            False for NaN.
+        """
+        return self.fit(X, sample_weight=sample_weight, groups=groups).predict(X)
 
     def transform(self, X: ArrayLike) -> Any:
         """Return fdr(z) by `best_estimator_`.
@@ -256,15 +270,21 @@ class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         return self.best_estimator_.get_feature_names_out(input_features)
 
-    def __getattr__(self, name: str) -> Any:
-        shared = (
-            hasattr(LocalFDR, name) and not name.startswith(("_", "set_")) and "fit" not in name
-        )
-        if shared and "best_estimator_" in vars(self):
-            return getattr(self.best_estimator_, name)
-        raise AttributeError(
-            f"{type(self).__name__!r} has no attribute {name!r}" + ". Call fit first" * shared
-        )
+    density_ = _of_best("density_")
+    null_ = _of_best("null_")
+    cutoffs_ = _of_best("cutoffs_")
+    n_cases_ = _of_best("n_cases_")
+    diagnostics_ = _of_best("diagnostics_")
+    summary = _of_best("summary")
+    power = _of_best("power")
+    bayes_factor = _of_best("bayes_factor")
+    posterior_mean = _of_best("posterior_mean")
+    lehmann_alpha = _of_best("lehmann_alpha")
+    log_standard_error = _of_best("log_standard_error")
+    confidence_interval = _of_best("confidence_interval")
+    influence = _of_best("influence")
+    variance_spectrum = _of_best("variance_spectrum")
+    log_covariance = _of_best("log_covariance")
 
     def __sklearn_is_fitted__(self) -> bool:
         return "best_estimator_" in vars(self)
@@ -272,45 +292,83 @@ class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
     def __sklearn_tags__(self) -> Tags:
         return LocalFDR().__sklearn_tags__()
 
+    def _base(self) -> LocalFDR:
+        if not isinstance(self.estimator, LocalFDR | None):
+            raise invalid("estimator", self.estimator, "a LocalFDR or None")
+        return self.estimator or LocalFDR()
 
-def _score_fold(
-    candidates: Sequence[Settings], values: Array, weight: Array | None, train: Array, test: Array
-) -> tuple[Array, str]:
-    """Each candidate's score, NaN if it failed; and why one did."""
-    scores, problem = np.zeros(len(candidates)), ""
-    for z in values.T:
-        seen, held_out = (
-            Sample.exact(z[rows], None if weight is None else weight[rows])
-            for rows in (train, test)
+    def _splitter(self, groups: Any) -> Any:
+        if not is_count(self.cv, 0):
+            return check_cv(self.cv)
+        folds = KFold if groups is None else GroupKFold
+        return folds(self.cv, shuffle=True, random_state=self.random_state)
+
+    def _search(
+        self,
+        grid: list[dict[str, Any]],
+        candidates: list[LocalFDR],
+        X: Any,
+        weight: Any,
+        groups: Any,
+    ) -> tuple[dict[str, Any], int]:
+        """The table of results, and the row that is chosen."""
+        settings = [each._settings() for each in candidates]
+        if is_dask(X):
+            raise ValueError(
+                "LocalFDRCV needs the cases in memory. Search on a random subset of them."
+            )
+        values = read_columns(self, X, reset=True).values
+        weight, splitter = read_weights(weight, values), self._splitter(groups)
+        if not _can_compare(values, weight):  # the final fit says why
+            unknown = np.full((splitter.get_n_splits(values, None, groups) + 2, len(grid)), np.nan)
+            return _results(grid, unknown[2:], *unknown[:2]), 0
+        jobs = (
+            delayed(validation.score_fold)(settings, values, weight, *fold)
+            for fold in splitter.split(values, None, groups)
         )
-        held_out = held_out.shrunk().finite
-        if not (len(seen.finite.low) and len(held_out.low)):
-            return scores * np.nan, "A fold has no finite z-value: use fewer folds."
-        fitter, known = Fitter(seen), dict[Hashable, float]()
-        for index, settings in enumerate(candidates):
-            try:
-                terms = fitter.fit(settings).score_terms()
-            except FitError as error:
-                scores[index], problem = np.nan, str(error)
-                continue
-            known.update({key: held_out.mean_of(terms[key]) for key in terms.keys() - known.keys()})
-            scores[index] += np.mean([known[key] for key in terms]) / values.shape[1]
-    return scores, problem
+        folds = Parallel(n_jobs=self.n_jobs, prefer="threads")(jobs)
+        scores = np.array([fold.scores for fold in folds])
+        mean = scores.mean(axis=0)
+        _report_failures(np.isnan(mean), next((f.problem for f in folds if f.problem), ""))
+        errors = validation.paired_standard_errors(folds, int(np.nanargmax(mean)))
+        thresholds = [each.threshold for each in candidates]
+        found, for_ties = validation.count_discoveries(settings, thresholds, values, weight)
+        chosen = validation.most_cautious_of_the_best(mean, errors, for_ties)
+        return _results(grid, scores, errors, found), chosen
 
 
-def _results(grid: list[dict[str, Any]], scores: Array) -> dict[str, Any]:
+def _can_compare(values: Array, weight: Array | None) -> bool:
+    finite = np.isfinite(values)
+    n_cases = finite.sum(axis=0) if weight is None else weight @ finite
+    return n_cases.min() >= LEAST_CASES and not (values == values[0]).all(axis=0).any()
+
+
+def _report_failures(failed: Array, problem: str) -> None:
+    if failed.all():
+        raise FitError(f"No candidate could be fitted and scored in every fold. {problem}")
+    if failed.any():
+        message = f"{failed.sum()} of {len(failed)} candidates failed in a fold: left out."
+        warnings.warn(f"{message} The cause in one: {problem}", FallbackWarning, stacklevel=4)
+
+
+def _results(
+    grid: list[dict[str, Any]], scores: Array, errors: Array, discoveries: Array
+) -> dict[str, Any]:
+    """`scores` has a row for each fold."""
     results: dict[str, Any] = {"params": grid}
     for name in sorted({name for params in grid for name in params}):
         column = results[f"param_{name}"] = np.ma.masked_all(len(grid), dtype=object)
         for index, params in enumerate(grid):
             if name in params:
                 column[index] = params[name]
-    results.update({f"split{fold}_test_score": column for fold, column in enumerate(scores.T)})
-    mean = scores.mean(axis=1)
+    results.update({f"split{fold}_test_score": row for fold, row in enumerate(scores)})
+    mean = scores.mean(axis=0)
     ranks = rankdata(-np.nan_to_num(mean, nan=-np.inf), method="min").astype(np.int32)
     return {
         **results,
         "mean_test_score": mean,
-        "std_test_score": scores.std(axis=1),
+        "std_test_score": scores.std(axis=0),
         "rank_test_score": ranks,
+        "paired_se_test_score": errors,
+        "n_discoveries": discoveries,
     }

@@ -1,13 +1,16 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from sklearn.model_selection import GridSearchCV, KFold
+from scipy.stats import sem
+from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold
 
 from benchmarks.arena.scenarios import SCENARIOS
 from skfdr import LocalFDR, LocalFDRCV, MixtureDensity, TruncatedNormalNull
 from skfdr.exceptions import FallbackWarning, FitError, SmallSampleWarning
 from skfdr.model_selection import default_param_grid
-from tests.helpers import draw
+from tests.helpers import draw, quiet_fit
 
 FOLDS = KFold(5, shuffle=True, random_state=0)
 poor_candidates = pytest.mark.filterwarnings(
@@ -54,9 +57,10 @@ def test_local_fdr_cv_scores_as_grid_search_does(n):
     assert ours.cv_results_["params"] == theirs.cv_results_["params"]
     for key in ("split0_test_score", "mean_test_score", "std_test_score"):
         assert_allclose(ours.cv_results_[key], theirs.cv_results_[key], atol=1e-6)
-    assert ours.best_params_ == theirs.best_params_
-    assert_array_equal(ours.transform(z), theirs.transform(z))
-    assert ours.null_.sigma_ == theirs.best_estimator_.null_.sigma_
+    assert ours.cv_results_["rank_test_score"][theirs.best_index_] == 1
+    chosen = LocalFDR().set_params(**ours.best_params_).fit(z)
+    assert_array_equal(ours.transform(z), chosen.transform(z))
+    assert ours.null_.sigma_ == chosen.null_.sigma_
     assert ours.power().has_signal
 
 
@@ -75,3 +79,57 @@ def test_too_few_cases_are_not_searched(z):
 def test_parameters_of_different_nulls_do_not_mix():
     with pytest.raises(ValueError, match="No null has all"):
         LocalFDR().set_params(null__x0=2, null__p0=1)
+
+
+@poor_candidates
+def test_the_choice_on_hiv_does_not_depend_on_the_seed(shared):
+    z = np.loadtxt(shared / "data" / "hiv_z.txt")
+    counts = [LocalFDRCV(random_state=seed).fit_predict(z).sum() for seed in range(8)]
+    assert max(counts) <= 1.05 * min(counts)
+
+
+@poor_candidates
+def test_results_hold_discoveries_and_paired_errors(z):
+    weight = np.random.default_rng(0).integers(1, 3, len(z))
+    dfs = [3, 7, 10]
+    base = LocalFDR(null=TruncatedNormalNull(2), threshold=0.1)
+    search = LocalFDRCV(base, {"density__df": dfs}).fit(z, sample_weight=weight)
+    results = search.cv_results_
+    models = [clone(base).set_params(**params) for params in results["params"]]
+    found = [weight @ model.fit_predict(z, sample_weight=weight) for model in models]
+    assert_array_equal(results["n_discoveries"], found)
+    # The candidates share their null, so they differ by half their densities' scores.
+    by_case = np.empty((3, len(z)))
+    for row, df in zip(by_case, dfs, strict=True):
+        for train, test in FOLDS.split(z):
+            density = MixtureDensity(df).fit(z[train], sample_weight=weight[train])
+            row[test] = density.score_samples(z[test]) / 2
+    shortfall = np.repeat(by_case - by_case[results["rank_test_score"].argmin()], weight, axis=1)
+    assert_allclose(results["paired_se_test_score"], sem(shortfall, axis=1), rtol=0.03)
+
+
+@pytest.mark.parametrize("cv", [4, GroupKFold(4, shuffle=True, random_state=0)])
+def test_groups_stay_whole(z, cv):
+    groups, grid = np.arange(len(z)) % 22, {"null__x0": [1.5, 2]}
+    ours = LocalFDRCV(param_grid=grid, cv=cv)
+    assert_array_equal(ours.fit_predict(z, groups=groups), ours.predict(z))
+    theirs = GridSearchCV(LocalFDR(), grid, cv=GroupKFold(4, shuffle=True, random_state=0))
+    theirs.fit(z, groups=groups)
+    assert_allclose(ours.cv_results_["split0_test_score"], theirs.cv_results_["split0_test_score"])
+
+
+def test_a_new_threshold_needs_no_new_search(z):
+    search = quiet_fit(LocalFDRCV(), z)
+    before = search.predict(z).sum()
+    fresh = quiet_fit(clone(search.set_params(estimator__threshold=0.01)), z)
+    assert search.predict(z).sum() < before
+    assert_array_equal(search.predict(z), fresh.predict(z))
+    assert search.cutoffs_ == fresh.cutoffs_
+    assert search.set_params(estimator=None).predict(z).sum() == before
+
+
+def test_the_search_offers_all_that_its_estimator_does():
+    missing = {name for name in dir(LocalFDR) if name[0] != "_"} - set(dir(LocalFDRCV))
+    assert missing == {"partial_fit", "set_partial_fit_request"}
+    with pytest.raises(NotFittedError):
+        LocalFDRCV().summary()

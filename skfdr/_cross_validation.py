@@ -1,0 +1,92 @@
+"""Score many settings on the same folds, and choose among them."""
+
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from ._core.policy.fitting import Fitter
+from ._core.policy.models import RateModel
+from ._core.policy.settings import Settings
+from ._core.sample import Sample
+from ._core.types import Array
+from .exceptions import FitError
+
+# Ties are broken at the paper's threshold (2.14), so that the user's can change with no new search.
+TIE_THRESHOLD = 0.2
+# In standard errors. It covers what the shuffle changes; a whole one would cost accuracy.
+TIE_MARGIN = 0.5
+
+
+@dataclass(frozen=True)
+class FoldScores:
+    """Each candidate's score, NaN if it failed; their covariance; and why one failed."""
+
+    scores: Array
+    covariance: Array
+    problem: str
+
+
+def score_fold(
+    candidates: Sequence[Settings], values: Array, weight: Array | None, train: Array, test: Array
+) -> FoldScores:
+    """The columns count as independent studies, and their mean is the score."""
+    size, problem = len(candidates), ""
+    scores, covariance = np.zeros(size), np.zeros((size, size))
+    for z in values.T:
+        seen, held_out = (
+            Sample.exact(z[rows], None if weight is None else weight[rows])
+            for rows in (train, test)
+        )
+        held_out = held_out.shrunk().finite
+        if not (len(seen.finite.low) and len(held_out.low)):
+            problem = "A fold has no finite z-value: use fewer folds."
+            return FoldScores(scores * np.nan, covariance * np.nan, problem)
+        fitter, known = Fitter(seen), dict[Hashable, Array]()
+        by_case = np.full((size, len(held_out.low)), np.nan)
+        for index, settings in enumerate(candidates):
+            try:
+                terms = fitter.fit(settings).score_terms()
+            except FitError as error:
+                problem = str(error)
+                continue
+            known.update({key: terms[key](held_out.points) for key in terms.keys() - known.keys()})
+            by_case[index] = np.mean([known[key] for key in terms], axis=0)
+        share = held_out.weight / held_out.n
+        mean = by_case @ share
+        by_case -= mean[:, None]
+        scores += mean
+        covariance += (by_case * share) @ by_case.T / held_out.n
+    return FoldScores(scores / values.shape[1], covariance / values.shape[1] ** 2, problem)
+
+
+def paired_standard_errors(folds: Sequence[FoldScores], top: int) -> Array:
+    """Of each mean score less that of candidate `top`.
+
+    They come from the spread over cases: that over a few folds would itself change with the seed.
+    """
+    covariance = np.sum([fold.covariance for fold in folds], axis=0) / len(folds) ** 2
+    return np.sqrt(np.maximum(np.diag(covariance) + covariance[top, top] - 2 * covariance[top], 0))
+
+
+def count_discoveries(
+    candidates: Sequence[Settings], thresholds: Sequence[float], values: Array, weight: Array | None
+) -> Array:
+    """Fitted to all cases: a row at the `thresholds`, a row at `TIE_THRESHOLD`. NaN if failed."""
+    counts = np.full((values.shape[1], 2, len(candidates)), np.nan)
+    for z, of_column in zip(values.T, counts, strict=True):
+        fitter = Fitter(Sample.bounded(z, weight))
+        for index, (settings, own) in enumerate(zip(candidates, thresholds, strict=True)):
+            with suppress(FitError):
+                model = cast(RateModel, fitter.fit(settings))
+                found = {level: sum(model.discoveries(level)) for level in {own, TIE_THRESHOLD}}
+                of_column[:, index] = found[own], found[TIE_THRESHOLD]
+    return counts.sum(axis=0)
+
+
+def most_cautious_of_the_best(mean: Array, standard_error: Array, discoveries: Array) -> int:
+    """The fewest discoveries among those that tie with the top score; then the higher score."""
+    tied = mean + TIE_MARGIN * standard_error >= np.nanmax(mean)
+    return int(np.lexsort((-mean, discoveries, ~tied))[0])
