@@ -276,6 +276,7 @@ class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
     n_cases_ = _of_best("n_cases_")
     diagnostics_ = _of_best("diagnostics_")
     summary = _of_best("summary")
+    comparison = _of_best("comparison")
     power = _of_best("power")
     bayes_factor = _of_best("bayes_factor")
     posterior_mean = _of_best("posterior_mean")

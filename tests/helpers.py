@@ -22,3 +22,7 @@ def quiet_fit(estimator, z, **options):
 
 def categories(model):
     return {notice.category for notice in model.diagnostics_}
+
+
+def codes(model):
+    return {found.code for found in model.diagnostics_}

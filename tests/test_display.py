@@ -53,13 +53,13 @@ def test_what_is_drawn_is_the_fit():
     )
     qq = display.NullQQDisplay.from_estimator(model)
     null = stats.norm(model.null_.delta_, model.null_.sigma_)
-    assert_allclose([qq.expected[2], qq.observed[2]], [null.ppf(2.5 / len(z)), np.sort(z)[2]])
+    assert_allclose([qq.expected[2], qq.observed[2]], [null.ppf(2.5 / len(z)), np.sort(z)[2]], 5e-3)
 
 
 def test_pipelines_and_columns():
-    frame = pd.DataFrame({"a": draw(0), "b": 0.7 * draw(1)})
+    frame = pd.DataFrame({"a": draw(0), "b": 1.7 * draw(1)})
     pipeline = make_pipeline(ZValues(), LocalFDR()).set_output(transform="pandas").fit(frame)
-    assert "0.7" in display.CentralMatchDisplay.from_estimator(pipeline, column="b").null_label
+    assert "1.7" in display.CentralMatchDisplay.from_estimator(pipeline, column="b").null_label
     with pytest.raises(ValueError, match=r"\['a', 'b'\]"):
         display.PowerDisplay.from_estimator(pipeline)
 

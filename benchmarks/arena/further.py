@@ -1,4 +1,4 @@
-"""Models that played no part in choosing the default's components and priors."""
+"""More models. Those written here and those drawn with seed 2024 helped to tune the default."""
 
 import numpy as np
 

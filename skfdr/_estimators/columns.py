@@ -3,14 +3,11 @@
 import os
 from typing import Any
 
-import numpy as np
 from joblib import cpu_count, effective_n_jobs
 
 from .._core.sample import Sample
 from .._core.types import Array
-from .._input import Columns, is_dask
-from .._input import read_columns as read_columns  # for model_selection
-from .._input import read_weights as _read_weights
+from .._input import Columns, is_dask, read_weights
 from . import distributed
 
 _MAX_THREADS = min(cpu_count(), 8)
@@ -20,19 +17,14 @@ def samples_of(columns: Columns, weight: Any, exact: bool, threads: int) -> list
     if is_dask(columns.values):
         return distributed.summarise(columns.values, weight, bounded_samples)
     if exact and columns.in_memory:
-        weight = _read_weights(weight, columns.values)
+        weight = read_weights(weight, columns.values)
         return [Sample.exact(column, weight) for column in columns.values.T]
     return bounded_samples(columns.values, weight, threads)
 
 
 def bounded_samples(values: Array, weight: Any, threads: int = 1) -> list[Sample]:
-    weight = _read_weights(weight, values)
+    weight = read_weights(weight, values)
     return [Sample.bounded(column, weight, threads) for column in values.T]
-
-
-def read_weights(weight: Any, n_rows: int) -> Array | None:
-    """For model_selection."""
-    return _read_weights(weight, np.broadcast_to(0.0, (n_rows, 1)))
 
 
 def threads_for(n_jobs: int | None) -> int:

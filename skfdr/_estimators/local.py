@@ -20,8 +20,10 @@ from .rate import BaseRate
 class LocalFDR(BaseRate):
     """The local false discovery rate fdr(z) = p0 f0(z) / f(z): the chance that a case is null.
 
-    The default is our own estimator, whose fdr never rises away from the null's centre. Giving a
-    density or a null selects the paper's.
+    The default is our own estimator, whose fdr never rises away from the null's centre. The
+    paper's needs both of its parts: a density with `df` or `bins` given, and one of its nulls.
+    A null given alone is used with our mixture of normals for the density, except that central
+    matching always brings the paper's density with it.
 
     Parameters
     ----------

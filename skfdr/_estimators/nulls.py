@@ -1,5 +1,6 @@
 """The null distribution f0 and the null proportion p0."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,7 @@ from .._core.policy.models import NullModel
 from .._core.policy.settings import (
     AssumeNormal,
     CentralMatching,
+    Default,
     NullSettings,
     Theoretical,
     TruncatedNormal,
@@ -100,28 +102,39 @@ def _p_values(tail: str, fit: NullModel, z: Array) -> Array:
 class AutoNull(BaseNull):
     """Our own empirical null, and the default. `transform` gives (z - delta) / sigma.
 
-    It is fitted together with a mixture for the nonnull cases, and drawn toward N(0, 1) as far as
-    the data agree with that.
+    It starts from N(0, 1), and departs from it as far as the data show that covariates have
+    widened or shifted it, or that correlation has changed its shape. It is never narrower than
+    N(0, 1). `delta_` and `sigma_` are its mean and standard deviation; `p_values` uses its whole
+    shape.
 
     Parameters
     ----------
     n_jobs : int, default=None
         The number of columns to fit at once, and of threads within a long column.
+    assume_normal : bool, default=False
+        Trust that the null is exactly normal, however narrow or wide. That finds more where the
+        null truly is narrow, but gives false discoveries where correlation narrows only its centre.
 
     Examples
     --------
     >>> from skfdr import AutoNull
     >>> from skfdr.datasets import make_two_groups
-    >>> null = AutoNull().fit(0.8 * make_two_groups(20_000, random_state=0).z)
+    >>> z = make_two_groups(20_000, random_state=0).z
+    >>> null = AutoNull().fit(1.3 * z)
     >>> round(null.sigma_, 1), round(null.p0_, 1)
-    (0.8, 0.9)
+    (1.3, 0.9)
+    >>> AutoNull().fit(0.8 * z).sigma_, round(AutoNull(assume_normal=True).fit(0.8 * z).sigma_, 1)
+    (1.0, 0.8)
     """
 
-    def __init__(self, n_jobs: int | None = None) -> None:
+    def __init__(self, n_jobs: int | None = None, assume_normal: bool = False) -> None:
         self.n_jobs = n_jobs
+        self.assume_normal = assume_normal
 
     def _settings(self) -> NullSettings:
-        return AssumeNormal()
+        if not isinstance(self.assume_normal, bool | np.bool_):
+            raise invalid("assume_normal", self.assume_normal, "True or False")
+        return AssumeNormal() if self.assume_normal else Default()
 
 
 class TheoreticalNull(BaseNull):
@@ -274,8 +287,9 @@ class TruncatedNormalNull(BaseNull):
         )
 
 
-NULLS: dict[str, type[BaseNull]] = {
+NULLS: dict[str, Callable[[], BaseNull]] = {
     "auto": AutoNull,
+    "normal": partial(AutoNull, assume_normal=True),
     "theoretical": TheoreticalNull,
     "central-matching": CentralMatchingNull,
     "truncated-normal": TruncatedNormalNull,
@@ -304,6 +318,7 @@ def with_default_null(estimator: Any, params: dict[str, Any]) -> dict[str, Any]:
         if names <= set(null().get_params()):
             return {**params, "null": null()}
     raise ValueError(
-        f"No null has all the parameters {sorted(names)}: x0 is TruncatedNormalNull's, p0 is "
+        f"No null has all the parameters {sorted(names)}: assume_normal is AutoNull's, "
+        "x0 is TruncatedNormalNull's, p0 is "
         "TheoreticalNull's, and density, central and split are CentralMatchingNull's."
     )

@@ -12,9 +12,11 @@ from sklearn.base import clone
 
 from .._core.diagnostics import standard_errors
 from .._core.diagnostics.resampling import bootstrap
+from .._core.policy.comparison import compare
 from .._core.policy.models import RateModel
 from .._core.policy.settings import DensitySettings, RateSettings
 from .._core.types import Array
+from .._findings import Finding
 from . import parameters
 from .base import CaseFunction, ColumnEstimator
 from .density import MixtureDensity, density_settings
@@ -232,6 +234,17 @@ class BaseRate(ColumnEstimator[RateModel]):
         return self._matrices(
             partial(standard_errors.covariance, of_counts=_matrix(count_covariance)), X
         )
+
+    def comparison(self) -> Finding | list[Finding]:
+        """Compare the list of discoveries with Benjamini and Hochberg's, and say why they differ.
+
+        Returns
+        -------
+        Finding
+            Its `figures` have both counts, and its `code` and `message` the reason. After a 2-D
+            fit, a list with one for each column.
+        """
+        return self._listed(lambda fit: compare(fit, self._threshold))
 
     def summary(self) -> Summary:
         """Describe the fit: the null, the discoveries, the power, and what it noticed.

@@ -9,6 +9,8 @@ import numpy as np
 from .._core.density.lindsey import Lindsey
 from .._core.diagnostics.power import power
 from .._core.policy import settings
+from .._core.policy.comparison import compare
+from .._core.policy.default import DefaultFit
 from .._core.policy.models import RateModel
 from .._core.sample import EXACT
 from .._storage.codec import Stored
@@ -16,7 +18,7 @@ from .._storage.codec import Stored
 Section = tuple[str, tuple[tuple[str, str], ...]]
 
 _NULL_METHODS: dict[type, str] = {
-    settings.AssumeNormal: "empirical, fitted with the nonnull cases",
+    settings.AssumeNormal: "empirical, assumed normal, fitted with the nonnull cases",
     settings.Theoretical: "theoretical, N(0, 1)",
     settings.AllTheoretical: "theoretical, N(0, 1)",
     settings.CentralMatching: "empirical, by central matching",
@@ -78,6 +80,7 @@ def describe(title: str, fit: RateModel, threshold: float) -> Section:
         ("Null", _null_method(fit)),
         ("", _null_values(fit)),
         ("Discoveries", _discoveries(fit, threshold)),
+        ("Compared", _beside_benjamini_hochberg(fit, threshold)),
     ]
     if fit.settings.is_local:
         rows.append(("Power", _power(fit, threshold)))
@@ -96,7 +99,25 @@ def _density(fit: RateModel) -> str:
 def _null_method(fit: RateModel) -> str:
     if fit.stands_in:
         return "a conservative stand-in, not an estimate"
+    if isinstance(fit.null_fit, DefaultFit):
+        return _default_null(fit.null_fit)
     return _NULL_METHODS[type(fit.settings.null)].format(fit.null_fit)
+
+
+def _default_null(fit: DefaultFit) -> str:
+    if fit.distorted < 0.5:
+        return "empirical, close to normal"
+    if fit.spread < 0.97:
+        return f"empirical; its centre is narrow (sd {fit.spread:.2f}), so N(0, 1) sets its tails"
+    return "empirical, with a shape that allows for correlation"
+
+
+def _beside_benjamini_hochberg(fit: RateModel, threshold: float) -> str:
+    found = compare(fit, threshold)
+    if found.code != "like-benjamini-hochberg":
+        return found.message
+    strict, lenient = (found.figures[f"benjamini_hochberg{level}"] for level in ("_05", ""))
+    return f"Benjamini-Hochberg lists {strict:,.0f} at 0.05 and {lenient:,.0f} at 0.1"
 
 
 def _null_values(fit: RateModel) -> str:

@@ -20,8 +20,9 @@ class TailFDR(BaseRate):
         The null f0 and its proportion p0. None is :class:`AutoNull`. The names "auto",
         "theoretical", "central-matching" and "truncated-normal" stand for the four nulls.
     tail : {"two-sided", "left", "right"}, default="two-sided"
-        Where discoveries lie. "two-sided" pools the cases that are as far from the null's centre
-        on either side. Use "right" for unsigned statistics.
+        Where discoveries lie. Use "right" for unsigned statistics. With the default null,
+        "two-sided" rates each side by its own cases; with any other it pools the cases that are
+        as far from the null's centre on either side, as Benjamini and Hochberg do.
     cdf : {"empirical", "fitted"}, default="empirical"
         The denominator: the share of cases in the tail (2.12), or the density's mass there (2.7).
     threshold : float, default=0.1

@@ -1,10 +1,13 @@
 """The lasting name of each dataclass that a pickle may hold. Its field names last too."""
 
-from .._core.density import bases, lindsey
+from .._core.density import bases, lindsey, tabulated
 from .._core.null import central, mixture, normal, truncated, two_groups, unfitted
-from .._core.policy import models, piles, settings
-from .._core.rate import local, tail
+from .._core.null.tabulated import TabulatedNull
+from .._core.policy import default, models, piles, settings
+from .._core.rate import local, table, tail
+from .._core.rate.default import Places
 from .._core.sample import Sample
+from .._core.sample.counts import Ties
 from .._estimators.state import FittedState
 from .._findings import Finding
 
@@ -12,11 +15,16 @@ TYPES: dict[str, type] = {
     "state": FittedState,
     "finding": Finding,
     "sample": Sample,
+    "ties": Ties,
+    "table": tabulated.Table,
+    "density/tabulated": tabulated.TabulatedDensity,
     "density/spline": bases.NaturalSpline,
     "density/polynomial": bases.Polynomial,
     "density/lindsey": lindsey.Lindsey,
     "density/normal-mixture": mixture.Mixture,
     "null/normal": normal.Null,
+    "null/tabulated": TabulatedNull,
+    "null/default": default.DefaultFit,
     "null/given": unfitted.GivenNull,
     "null/stand-in": unfitted.StandIn,
     "null/height-match": central.HeightMatch,
@@ -24,11 +32,14 @@ TYPES: dict[str, type] = {
     "null/split-match": central.SplitMatch,
     "null/truncated": truncated.TruncatedFit,
     "null/two-groups": two_groups.TwoGroupsFit,
+    "rate/places": Places,
+    "rate/table": table.RateTable,
     "rate/local": local.LocalCurve,
     "rate/empirical-tail": tail.EmpiricalTail,
     "rate/fitted-tail": tail.FittedTail,
     "pile/placeholder": piles.Placeholder,
     "settings/density": settings.DensitySettings,
+    "settings/default": settings.Default,
     "settings/assume-normal": settings.AssumeNormal,
     "settings/theoretical": settings.Theoretical,
     "settings/central-matching": settings.CentralMatching,

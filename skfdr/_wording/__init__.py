@@ -15,4 +15,4 @@ def word(code: str, figures: Mapping[str, float], remedy: str, remedies: Mapping
     template = TEMPLATES[code]
     facts = f"{template.what} {template.why}".format_map(figures)
     advice = remedies[remedy] if remedy in remedies else PYTHON_REMEDIES[remedy]
-    return f"{facts} {advice} See {MANUAL}#{code}"
+    return " ".join(filter(None, [facts, advice, f"See {MANUAL}#{code}"]))

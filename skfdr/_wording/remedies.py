@@ -18,10 +18,27 @@ PYTHON_REMEDIES = {
         "Set them to NaN, or use the defaults, which set such a pile aside."
     ),
     "look-at-histogram": "Look at the histogram.",
-    "look-at-histogram-or-theoretical": (
-        "Look at the histogram: groups of cases may need fitting separately, or the statistics "
-        "may not be z-values. To trust N(0, 1) instead, pass null=TheoreticalNull()."
+    "look-at-histogram-or-default": (
+        "Use the default null, which need not be normal, and look at the histogram: groups of "
+        "cases may need fitting separately."
     ),
+    "adjust-for-factors": (
+        "Look at the histogram. If you have the expression matrix, removing hidden factors "
+        '(n_factors="auto" in GeneScorer) may find more.'
+    ),
+    "adjust-or-theoretical": (
+        "Adjust for batches and hidden factors with GeneScorer. If you expect most genes to "
+        "change, pass null=TheoreticalNull()."
+    ),
+    "check-normalisation": "Check the normalisation, and look at the histogram.",
+    "check-test": (
+        "Check that the test's replicates are independent samples. If they are, "
+        "null=TheoreticalNull() takes the p-values at their word."
+    ),
+    "larger-groups": "Larger groups, or a test with finer p-values, would tell them apart.",
+    "lowest-rates-first": "Follow up the cases with the lowest local fdr first.",
+    "see-warnings": "The warnings say why.",
+    "nothing": "",
     "theoretical-if-mostly-signal": (
         "If you expect most cases to be nonnull, pass null=TheoreticalNull()."
     ),
@@ -31,8 +48,7 @@ PYTHON_REMEDIES = {
     ),
     "default-null": "Try the default null.",
     "default-null-or-rank": (
-        "Try the default null. If that warns too, no normal null fits: check the test behind "
-        "the z, and trust only their ranking."
+        "Try the default null, which allows for other shapes and for discrete statistics."
     ),
     "defaults": "Try the default null and density.",
     "larger-df": 'Try a larger df, bins="auto", or the default density.',

@@ -10,6 +10,7 @@ from ..exceptions import (
     NoSignalWarning,
     NullProportionWarning,
     PileWarning,
+    SkfdrWarning,
     SmallSampleWarning,
     SuspectInputWarning,
     ZeroAssumptionWarning,
@@ -23,6 +24,10 @@ class Template(NamedTuple):
 
 
 _NOT_VALID = "The list of discoveries is not valid."
+_BOTH_COUNTS = (
+    "Benjamini-Hochberg lists {benjamini_hochberg_05:,.0f} at 0.05 and {benjamini_hochberg:,.0f} "
+    "at 0.1, where we list {found:,.0f}."
+)
 _NOT_SCORED = "No case was scored."
 
 TEMPLATES = {
@@ -87,8 +92,20 @@ TEMPLATES = {
     "pile-of-clipped-signal": Template(
         PileWarning,
         "Some tied cases are taken for signal at a clipped value, and share one rate.",
-        "A pile of {cases:,.0f} cases ({share:.0%}) sits at the one value z = {z:.4g}, where it "
-        "continues a long tail.",
+        "A pile of {cases:,.0f} cases ({share:.0%}) sits at the one value z = {z:.4g}, at the "
+        "end of a tail, as when p-values have a floor.",
+    ),
+    "pile-of-most-cases": Template(
+        PileWarning,
+        "The list is a cautious one, close to Benjamini-Hochberg's.",
+        "A pile of {cases:,.0f} cases ({share:.0%}) sits at the one value z = {z:.4g}. They are "
+        "counted as null, which is right for a test against a fold-change threshold.",
+    ),
+    "discrete": Template(
+        PileWarning,
+        "Tied cases share one rate, and are listed together or not at all.",
+        "The statistic is discrete, with only {values} different values, so each is rated by its "
+        "probability under the null.",
     ),
     "pile-kept": Template(
         PileWarning,
@@ -108,14 +125,35 @@ TEMPLATES = {
         "The centre of the histogram is not normal: it is flat, spiked, lopsided, coarsely "
         "rounded or has two peaks, so no null can be estimated from it.",
     ),
+    "centre-distorted": Template(
+        NonNormalCenterWarning,
+        "Only cases in the far tails can be discoveries.",
+        "The centre of the histogram is not normal: it is flat, spiked, lopsided or has two "
+        "peaks. Correlated genes or a cautious test do that, so the shape is taken for the null's.",
+    ),
+    "centre-far-from-zero": Template(
+        ZeroAssumptionWarning,
+        "The list may lean to one side, although it holds no case with p above 0.05.",
+        "The centre of the z-values is at {center:.2g}, far from 0: most cases moved the same "
+        "way. Faulty normalisation may be the cause.",
+    ),
+    "mostly-signal": Template(
+        ZeroAssumptionWarning,
+        "Much of the histogram is taken for real effects: the fit finds {found:.0f} cases at a "
+        "rate of {threshold:g}, and Benjamini-Hochberg finds {benjamini_hochberg:.0f} of "
+        "{cases:.0f} at 0.1.",
+        "The z-values spread further than correlation explains, so the zero assumption, that the "
+        "central cases are null, is in doubt. An invalid test, such as one that takes cells for "
+        "replicates, looks just the same.",
+    ),
     "zero-assumption": Template(
         ZeroAssumptionWarning,
         "The list may be far too short: the fit finds {found:.0f} cases at a rate of "
         "{threshold:g}, where Benjamini-Hochberg with the theoretical null N(0, 1) finds "
         "{benjamini_hochberg:.0f} of {cases:.0f} at 0.1.",
         "The zero assumption, that the central cases are null, is in doubt: the empirical null "
-        "is N({delta:.3g}, {sigma:.3g}^2). Either the statistics are inflated or most cases are "
-        "nonnull, and the data cannot tell which.",
+        "has mean {delta:.2f} and sd {sigma:.2f}. Either the statistics are inflated or most "
+        "cases are nonnull, and the data cannot tell which.",
     ),
     "inflated-unsigned": Template(
         MisfitWarning,
@@ -154,6 +192,39 @@ TEMPLATES = {
         NoSignalWarning,
         "The power figures and Bayes factors are undefined (NaN).",
         "The data show no nonnull cases beyond noise.",
+    ),
+    # The list beside Benjamini and Hochberg's. These are told, and never raised as warnings.
+    "like-benjamini-hochberg": Template(SkfdrWarning, _BOTH_COUNTS, "The two broadly agree."),
+    "shorter-by-wide-null": Template(
+        SkfdrWarning,
+        _BOTH_COUNTS,
+        "Ours is much shorter because even the unremarkable cases scatter more than the p-values "
+        "assume (mean {delta:.2f} and sd {sigma:.2f}, not 0 and 1). A batch effect or correlated "
+        "genes do that, and so do very many small real effects.",
+    ),
+    "shorter-by-own-rate": Template(
+        SkfdrWarning,
+        _BOTH_COUNTS,
+        "Ours is much shorter because the other cases are doubtful one by one: they are weak, or "
+        "lie on a side with little signal, or are no more than correlated genes could give.",
+    ),
+    "shorter-by-stand-in": Template(
+        SkfdrWarning,
+        _BOTH_COUNTS,
+        "Ours is much shorter because no null could be estimated, and a wide one stands in.",
+    ),
+    "longer-by-own-null": Template(
+        SkfdrWarning,
+        _BOTH_COUNTS,
+        "Ours is much longer because it measures each case against a null (mean {delta:.2f}, sd "
+        "{sigma:.2f}) that is narrower than N(0, 1) or shifted from it. If that null is wrong, the "
+        "extra cases are false.",
+    ),
+    "longer-by-much-signal": Template(
+        SkfdrWarning,
+        _BOTH_COUNTS,
+        "Ours is much longer because it allows for the share of real effects (p0 is {p0:.2f}) and "
+        "for the side that they lie on, or because its threshold is the more lenient.",
     ),
     # Errors
     "no-cases": Template(

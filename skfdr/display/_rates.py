@@ -8,11 +8,9 @@ import numpy as np
 from .._core.diagnostics import standard_errors
 from .._core.diagnostics.null_scale import normal_scores, null_quantiles
 from .._core.diagnostics.resampling import bootstrap
-from .._core.policy.fitting import assemble_rate
+from .._core.policy.fitting import other_curve
 from .._core.policy.models import RateModel
-from .._core.policy.settings import EmpiricalTailRate
-from .._core.policy.workspace import Workspace
-from .._core.rate.tail import FittedTail
+from .._core.policy.settings import EmpiricalTailRate, FittedTailRate
 from .._core.types import Array
 from .._estimators.parameters import choice
 from ._base import Display, bin_counts, cases_beyond, default_z, view, z_label
@@ -30,7 +28,7 @@ class FDRDisplay(Display):
     - ``level=0.95`` is that of the band. None leaves it out.
     - ``tail_fdr="one-sided"`` draws the Fdr of the nearer tail alone, from the fitted density
       (2.7). ``"pooled"`` draws the q-value that :class:`~skfdr.TailFDR` gives with the same null,
-      density and `tail`, which by default pools the two tails. None draws neither.
+      density and `tail`, which for the paper's nulls pools the two tails. None draws neither.
     - ``nonnull=True`` hangs the estimated nonnull counts below the axis.
 
     Parameters
@@ -122,12 +120,11 @@ class FDRDisplay(Display):
 
 def _one_sided(fit: RateModel, z: Array) -> Array:
     tails = ("left", "right") if fit.tail == "two-sided" else (fit.tail,)
-    return np.min([FittedTail(fit.null, tail, fit.density).rate(z) for tail in tails], axis=0)
+    return np.min([other_curve(fit, FittedTailRate, tail).rate(z) for tail in tails], axis=0)
 
 
 def _pooled(fit: RateModel, z: Array) -> Array:
-    settings = EmpiricalTailRate(fit.settings.density, fit.settings.null, fit.tail)
-    return assemble_rate(settings, Workspace(fit.sample)).curve.rate(z)
+    return other_curve(fit, EmpiricalTailRate, fit.tail).rate(z)
 
 
 _TAIL_RATES = {"one-sided": _one_sided, "pooled": _pooled}
@@ -176,7 +173,7 @@ class TangentSecantDisplay(Display):
         tail, outward = ("right", 1) if right else ("left", -1)
         grid = np.append(z, null_quantiles(null, score + outward * np.linspace(-0.6, 6, 300)))
         total = np.exp(fit.density.log_tail(grid, right))
-        nulls = null.p0 * np.exp(null.log_p_value(null.extremity(grid, tail), tail))
+        nulls = total * np.exp(other_curve(fit, FittedTailRate, tail).log_ratio(grid))
         fdr = float(np.exp(fit.curve.log_ratio(grid[:1]))[0])
         return cls(np.append(total[1:], 0), np.append(nulls[1:], 0), z, (total[0], nulls[0]), fdr)
 

@@ -99,7 +99,7 @@ def test_columns_in_parallel(frame):
 
 
 def test_attributes_follow_the_shape_of_the_input(frame):
-    one, two = LocalFDR().fit(frame["a"]), LocalFDR().fit(frame)
+    one, two = LocalFDR(null="normal").fit(frame["a"]), LocalFDR(null="normal").fit(frame)
     assert isinstance(one.null_.sigma_, float)
     assert (one.null_.covariance_.shape, two.null_.covariance_.shape) == ((3, 3), (2, 3, 3))
     assert_allclose(two.null_.sigma_, [1, 0.8], atol=0.05)

@@ -23,7 +23,9 @@ def test_accuracy_against_the_peers():
     ratios = {name: ours[name]["rmse"] / PEERS[name]["locfdr_mle"]["rmse"] for name in ours}
     assert len(ours) == 13
     assert not any(measures["failed"] for measures in ours.values())
-    assert headline(ratios) <= 0.70
+    assert headline(ratios) <= 0.50
+    del ratios["narrow_null"]
+    assert ours.pop("narrow_null")["fdp"] <= PEERS["narrow_null"]["oracle"]["fdp"]
     assert max(ratios.values()) <= 1.15
     assert max(ours["rna_seq_tails"]["rmse"], ours["gwas_sparse"]["rmse"]) <= 0.05
     assert ours.pop("global_null")["fdp"] <= 0.10

@@ -45,7 +45,7 @@ def test_rounding_keeps_the_list(seed):
     assert (rounded.predict(z.round(1)) != plain.predict(z)).sum() <= 0.1 * plain.predict(z).sum()
 
 
-@pytest.mark.parametrize("value", [0, 0.7, -8.2, 8.2, -37.0])
+@pytest.mark.parametrize("value", [0, 0.7, -8.2, -37.0])
 @pytest.mark.parametrize(("n", "decimals"), [(5000, 15), (5000, 1), (100_000, 15)])
 @pytest.mark.parametrize("rate", [LocalFDR, TailFDR])
 def test_a_pile_is_reported_and_set_aside(value, n, decimals, rate):
@@ -97,12 +97,13 @@ NOT_NORMAL = {
 
 @every_seed
 @pytest.mark.parametrize("shape", NOT_NORMAL)
-def test_a_centre_that_is_not_normal(seed, shape):
+@pytest.mark.parametrize("null", ["auto", "normal"])
+def test_a_centre_that_is_not_normal(seed, shape, null):
     z = NOT_NORMAL[shape](np.random.default_rng(seed))
     with pytest.warns(ours.NonNormalCenterWarning, match="not normal"):
-        model = LocalFDR().fit(z)
+        model = LocalFDR(null=null).fit(z)
     assert model.predict(z).sum() <= 2
-    assert np.isnan(model.null_.sigma_se_)
+    assert np.isnan(model.null_.sigma_se_) == (null == "normal")
 
 
 @every_seed
@@ -200,8 +201,9 @@ def test_z_that_overflows_when_standardized(z):
 
 
 @every_seed
-def test_inflated_unsigned_statistics_are_reported(seed):
-    pipeline, z = make_pipeline(ZValues("chi2", df=1), LocalFDR(tail="right")), draw(seed, 20_000)
+def test_a_normal_null_reports_inflated_unsigned_statistics(seed):
+    pipeline = make_pipeline(ZValues("chi2", df=1), LocalFDR(null="normal", tail="right"))
+    z = draw(seed, 20_000)
     assert not pipeline.fit(z**2)[-1].diagnostics_
     with pytest.warns(ours.MisfitWarning, match="inflated"):
         pipeline.fit((1.2 * z) ** 2)

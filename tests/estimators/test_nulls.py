@@ -16,7 +16,7 @@ from skfdr.exceptions import FitError, NullProportionWarning
 from tests.helpers import draw, quiet_fit
 
 EMPIRICAL = [
-    AutoNull(),
+    AutoNull(assume_normal=True),
     CentralMatchingNull(),
     TruncatedNormalNull(),
     TruncatedNormalNull((-1, 1.5)),

@@ -58,6 +58,6 @@ def test_hiv_rejects_the_theoretical_null(hiv):
     assert model.null_.p0_uncapped_ == pytest.approx(1.18, abs=0.005)
 
 
-def test_the_default_agrees_with_the_paper_on_hiv(hiv):
-    null = LocalFDR().fit(hiv).null_
+def test_our_normal_null_agrees_with_the_paper_on_hiv(hiv):
+    null = LocalFDR(null="normal").fit(hiv).null_
     assert_allclose([null.delta_, null.sigma_, null.p0_], [-0.107, 0.753, 0.931], atol=0.015)

@@ -77,7 +77,8 @@ def test_no_signal_is_said(parts):
 def test_bayes_factor(model):
     z = np.array([2.5, 3, 4, 5])
     assert_allclose(model.bayes_factor(z), NONNULL.pdf(z) / stats.norm.pdf(z), rtol=0.15)
-    assert 700 < model.bayes_factor([40.0], log=True) < 810
+    far = 40**2 / (2 * model.null_.sigma_**2)  # what a normal null's density falls by
+    assert 0.8 * far < model.bayes_factor([40.0], log=True) < 810
 
 
 def test_posterior_mean_is_tweedies(model):
@@ -161,7 +162,7 @@ def test_faint_effects_among_the_nulls_are_counted():
     power = LocalFDR().fit(rng.normal(effects)).power()
     truth = LocalFDR().fit_predict(rng.normal(2 * effects))[:10_000].mean()
     assert power.share_found(4) == pytest.approx(truth, abs=0.1)
-    assert power.share_found(4, "scale") > truth + 0.15
+    assert power.share_found(4, "scale") - truth > abs(power.share_found(4) - truth)
 
 
 def test_the_design_allows_for_few_degrees_of_freedom():

@@ -95,7 +95,7 @@ def test_benjamini_hochberg_on_many_cases_errs_only_upward(n, excess):
 
 def test_the_table_agrees_with_direct_evaluation():
     for seed, share in enumerate([0, 0.002, 0.05, 0.3]):
-        model = LocalFDR().fit(draw(seed, 20_000, share))
+        model = LocalFDR(null="normal").fit(draw(seed, 20_000, share))
         x, null = np.linspace(-12, 12, 50_001), model.null_
         log_null = np.log(null.p0_) + stats.norm.logpdf(x, null.delta_, null.sigma_)
         direct = np.exp(np.minimum(log_null - model.density_.score_samples(x), 0))

@@ -154,7 +154,7 @@ def test_resamples_keep_the_verdict_on_the_centre():
         for seed in range(15)
     ]
     assert np.max(highs) < 0.25
-    flat = quiet_fit(LocalFDR(), np.random.default_rng(0).uniform(-2, 2, 3000))
+    flat = quiet_fit(LocalFDR(null="normal"), np.random.default_rng(0).uniform(-2, 2, 3000))
     assert_allclose(flat.confidence_interval([1.5], n_resamples=20), [[0], [1]])
 
 

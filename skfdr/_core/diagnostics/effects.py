@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from ..policy.fitting import other_curve
 from ..policy.models import RateModel
-from ..rate.tail import FittedTail
+from ..policy.settings import FittedTailRate
 from ..types import Array
 
 
@@ -28,7 +29,7 @@ def posterior_mean(model: RateModel, z: Array) -> Array:
 def lehmann_alpha(model: RateModel, z: Array) -> Array:
     """The ratio of the odds of Fdr to the odds of fdr, in the tail that z lies in. (2.10)"""
     left, right = (
-        FittedTail(model.null, tail, model.density).log_ratio(z) for tail in ("left", "right")
+        other_curve(model, FittedTailRate, tail).log_ratio(z) for tail in ("left", "right")
     )
     logs = np.array([np.where(z < model.null.delta, left, right), model.curve.log_rate(z)])
     logs[(logs >= 0) | np.isinf(logs)] = np.nan

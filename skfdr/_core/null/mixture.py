@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import log_ndtr, logsumexp
 
 from ..sample import Sample
-from ..sample.histogram import Histogram, equal_edges
+from ..sample.histogram import Histogram, whole_line_histogram
 from ..types import Array
 from .normal import LOG_ROOT_2PI, Null
 
@@ -69,24 +69,4 @@ class Mixture:
         return self.null.unstandardize(rng.normal(self.means[part], self.sds[part]))
 
     def histogram(self, sample: Sample) -> Histogram:
-        """Equal bins within 8 sds of the null, then widening ones as far as the data go."""
-        lower, upper = self.null.unstandardize(np.array([-8.0, 8.0]))
-        near = equal_edges(sample, lower, upper, 128)
-        offsets = 8 * self.null.sigma * (1.15 ** np.arange(19) - 1)
-        left, right = near[0] - offsets, near[-1] + offsets
-        finite = sample.finite
-        edges = np.concatenate(
-            [
-                left[1:][left[:-1] > finite.low[0]][::-1],
-                near,
-                right[1:][right[:-1] < finite.high[-1]],
-            ]
-        )
-        below, above = (np.exp(self.log_tail(edges[1:-1], right)) for right in (False, True))
-        x = (edges[1:] + edges[:-1]) / 2
-        mass = np.where(
-            x < self.null.delta,
-            np.diff(below, prepend=0, append=1),
-            -np.diff(above, prepend=1, append=0),
-        )
-        return Histogram(x, edges, sample.counts(edges), sample.n * mass)
+        return whole_line_histogram(sample, self.log_tail, self.null.unstandardize)

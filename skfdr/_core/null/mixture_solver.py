@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg.lapack import dposv
+from scipy.special import ndtr
 
 from ..types import Array
 
@@ -51,19 +53,28 @@ class Problem:
         # The floor spares the exponential its slow underflow, and the logs a zero.
         return distance, np.exp(np.maximum(-0.5 * distance * distance, -200)) / sds
 
-    def start(self, delta: float, sigma: float) -> Array:
+    def start(self, delta: float, sigma: float, null_shares: ArrayLike = (1.0,)) -> Array:
         """Counts after a few EM steps, which put each within reach of Newton's method."""
         kernels = self.kernels(delta, sigma)[1]
         counts = self.prior * (0.1 / self.prior.sum())
-        counts[0] = 0.9
+        counts[: np.size(null_shares)] = np.multiply(0.9, null_shares)
         for _ in range(3):
             counts = (counts * ((self.y / (kernels @ counts)) @ kernels) + self.prior) / self.cost
         return counts
 
-    def solve(self, counts: Array, delta: float, sigma: float, free: bool) -> Solution:
+    def location_scores(
+        self, shares: Array, distance: Array, delta: float, sigma: float
+    ) -> tuple[Array, Array]:
+        """d log f / d(delta / sigma) and d log f / d log sigma, given each component's share."""
+        by_delta = (self.tied / self.sds) @ (shares * distance.T)
+        return by_delta, by_delta * ((self.x - delta) / sigma) - self.tied @ shares
+
+    def solve(
+        self, counts: Array, delta: float, sigma: float, free: bool, least_sigma: float = 0.0
+    ) -> Solution:
         """Newton steps with the outer-product information; delta and sigma move if `free`."""
-        x, y, prior, cost = self.x, self.y, self.prior, self.cost
-        root_y, size, pull = np.sqrt(y), len(counts), self.tied / self.sds
+        y, prior, cost = self.y, self.prior, self.cost
+        root_y, size = np.sqrt(y), len(counts)
         scores = np.empty((size + 2 * free, len(y)))
         shares = scores[:size]
 
@@ -76,8 +87,7 @@ class Problem:
         for _ in range(MAX_STEPS):
             np.divide((kernels * counts).T, fitted, out=shares)
             if free:
-                scores[-2] = pull @ (shares * distance.T)
-                scores[-1] = scores[-2] * ((x - delta) / sigma) - self.tied @ shares
+                scores[-2], scores[-1] = self.location_scores(shares, distance, delta, sigma)
             gradient = scores @ y
             surplus = cost * counts - gradient[:size]
             gradient[:size] = prior - surplus
@@ -87,6 +97,8 @@ class Problem:
             diagonal[:size] += np.maximum(prior, surplus)  # the primal-dual weight of the barrier
             diagonal += 1e-9
             step = dposv(information, gradient)[1]
+            if free and sigma <= least_sigma and step[-1] < 0:
+                step = np.append(dposv(information[:-1, :-1], gradient[:-1])[1], 0)
             gain = gradient @ step
             old_counts, old_delta, old_sigma = counts, delta, sigma
             floor = value - 1e-13 * abs(value)
@@ -95,7 +107,7 @@ class Problem:
                 counts = old_counts * np.maximum(1 + change, 0.25 / np.maximum(-change, 0.5))
                 if free:
                     delta = old_delta + old_sigma * min(max(step[-2], -1), 1)
-                    sigma = old_sigma * math.exp(min(max(step[-1], -0.3), 0.3))
+                    sigma = max(old_sigma * math.exp(min(max(step[-1], -0.3), 0.3)), least_sigma)
                     distance, kernels = self.kernels(delta, sigma)
                 fitted = kernels @ counts
                 value = objective(counts, fitted)
@@ -105,3 +117,45 @@ class Problem:
             if gain < TOLERANCE:
                 break
         return Solution(counts, delta, sigma, value, information, bool(gain < 100 * TOLERANCE))
+
+
+@dataclass(frozen=True)
+class CensoredProblem(Problem):
+    """After the counts at `x`, `y` has those of cases known only to lie in an interval.
+
+    The components are widened by `blur`, a variance that applies at `x` and not to the intervals.
+    """
+
+    lower: Array
+    upper: Array
+    blur: float
+
+    def _ends(self, delta: float, sigma: float) -> tuple[Array, Array, Array]:
+        """The ends in sds, sqrt(2 pi) times the mass between them, and the sds without the blur."""
+        means, sds = self.placed(delta, sigma)
+        sharp = np.sqrt(sds**2 - self.blur)
+        ends = np.clip((np.array([self.lower, self.upper])[..., None] - means) / sharp, -40, 40)
+        side = np.where(ends[0] > 0, -1, 1)  # the tail that keeps its digits
+        mass = np.abs(ndtr(side * ends[1]) - ndtr(side * ends[0])) * math.sqrt(2 * math.pi)
+        return ends, np.maximum(mass, math.exp(-200)), sharp
+
+    def kernels(self, delta: float, sigma: float, x: Array | None = None) -> tuple[Array, Array]:
+        distance, at_points = super().kernels(delta, sigma, x)
+        return distance, np.vstack([at_points, self._ends(delta, sigma)[1]])
+
+    def location_scores(
+        self, shares: Array, distance: Array, delta: float, sigma: float
+    ) -> tuple[Array, Array]:
+        points = len(self.x)
+        at_points = super().location_scores(shares[:, :points], distance, delta, sigma)
+        ends, mass, sharp = self._ends(delta, sigma)
+        heights = np.exp(-0.5 * ends**2) / mass
+        by_delta = (heights[0] - heights[1]) * sigma / sharp
+        by_spread = (heights[0] * ends[0] - heights[1] * ends[1]) * (1 + self.blur / sharp**2)
+        first, second = (
+            np.append(known, (slope * shares[:, points:].T) @ self.tied)
+            for known, slope in zip(
+                at_points, (by_delta, by_delta * self.means + by_spread), strict=True
+            )
+        )
+        return first, second

@@ -1,7 +1,6 @@
-"""Our own estimator: the two-groups model (2.2) with the nonnull part a mixture of fixed normals.
+"""The two-groups model (2.2) with a normal null of any width, and fixed normals for the rest.
 
-docs/method.md explains it. The constants were tuned on simulated models; `benchmarks/accuracy.py`
-measures them on others.
+It is `AutoNull(assume_normal=True)`, and gives f for a null that comes without one.
 """
 
 import math
@@ -13,6 +12,7 @@ from scipy.special import expit, ndtr
 from ..sample import Sample
 from ..sample.histogram import misfits, pearson
 from ..types import Array
+from .components import BESIDE_NORMAL, COMPLETION, Components, theory_share
 from .mixture import Mixture
 from .mixture_solver import Problem, Solution
 from .normal import LOG_ROOT_2PI, Null
@@ -21,34 +21,8 @@ _STEP = 0.25
 _OUTER = 6 * 1.15 ** np.arange(1, 21)
 _NODES = np.concatenate([-_OUTER[::-1], np.arange(-6, 6 + _STEP / 2, _STEP), _OUTER])
 _BLUR = _STEP**2 / 6  # the variance that sharing a case between two nodes adds
-_TYPICAL_N = 5000
 # With a smaller share, a peak unlike N(0, 1) may be a spike or one cluster of two.
 _LEAST_NULL = 0.6
-
-
-def _components(*rows: tuple[float, float, float, float]) -> Array:
-    mirrored = [(side * m, *rest) for m, *rest in rows for side in ((-1, 1) if m else (1,))]
-    return np.array([(0, 1, 0, 0), *mirrored]).T
-
-
-# Mean and sd in null units, prior count, and a penalty on each case, to be divided by sqrt(N).
-# The penalty falls on the shapes that a wider null could mimic.
-_DEFAULT = _components(
-    (0, 2.0, 0.045, 4.2),
-    (0, 3.2, 0.13, 0.15),
-    (2.0, 1.0, 0.015, 2.7),
-    (2.5, 1.3, 0.11, 0.5),
-    (3.0, 1.0, 0.01, 0.35),
-    (3.3, 1.45, 0.14, 0.15),
-    (4.0, 1.0, 0.03, 0.4),
-    (5.0, 1.3, 0.02, 0.12),
-    (5.0, 2.0, 0.1, 0.15),
-    *((m, math.hypot(1, 0.3 * m), 0.1, 0) for m in (7, 10, 14, 20, 30, 45, 70)),
-)
-# For scores. Nothing lies near the null, so a null that is too narrow cannot be patched up.
-_COMPLETION = _components(
-    *((m, math.hypot(1, 0.3 * m), 0.01, 0) for m in (2.5, 3.5, 5, 7, 10, 14, 30, 70))
-)
 
 
 @dataclass(frozen=True)
@@ -75,14 +49,14 @@ class TwoGroupsFit:
 
 def fit_given_null(sample: Sample, null: Null) -> TwoGroupsFit:
     """Only the weights are fitted."""
-    problem = _problem(sample, null, _DEFAULT)
+    problem = _problem(sample, null, BESIDE_NORMAL)
     solution = _solve_weights(problem)
     return _finished(problem, solution, null, solution)
 
 
 def complete_null(sample: Sample, null: Null) -> tuple[Mixture, float]:
     """The density by which a null is scored, and the log of its integral."""
-    problem = _problem(sample, null, _COMPLETION)
+    problem = _problem(sample, null, COMPLETION)
     if null.sigma_left != null.sigma_right:  # a split null stretches each side of every component
         right = ndtr(problem.means / problem.sds)
         problem = replace(
@@ -112,7 +86,7 @@ def fit_two_groups(sample: Sample) -> TwoGroupsFit:
 
 def fit_near(sample: Sample, frame: Null) -> TwoGroupsFit:
     """One attempt, which starts from `frame` and lays the nodes in its units."""
-    problem = _problem(sample, frame, _DEFAULT)
+    problem = _problem(sample, frame, BESIDE_NORMAL)
     free = problem.solve(problem.start(0.0, 0.93), 0.0, 0.93, free=True)
     if free.sigma < _STEP:  # collapsed onto tied values
         return replace(fit_given_null(sample, frame), follows_center=False)
@@ -133,8 +107,7 @@ def _shrunk_to_theory(problem: Problem, free: Solution, frame: Null) -> Solution
     if max(abs(free.delta - delta) / 12, abs(math.log(free.sigma / sigma)) / 16) > n**-0.5:
         return free  # some ten standard errors away
     theory = problem.solve(free.counts, delta, sigma, free=False)
-    # A tempered Bayes factor: a sharper one would hide a null that is a little too wide.
-    share = expit(0.4 * (theory.objective - free.objective) + 1 + 0.5 * math.log(n / _TYPICAL_N))
+    share = theory_share(theory.objective - free.objective, n)
     return free._replace(
         counts=free.counts + share * (theory.counts - free.counts),
         delta=free.delta + share * (delta - free.delta),
@@ -142,18 +115,11 @@ def _shrunk_to_theory(problem: Problem, free: Solution, frame: Null) -> Solution
     )
 
 
-def _problem(sample: Sample, frame: Null, components: Array) -> Problem:
+def _problem(sample: Sample, frame: Null, components: Components) -> Problem:
     """The data on nodes in the units of `frame`, and the components that reach them."""
     y = sample.spread_over(frame.unstandardize(_NODES))
     x, y = _NODES[y > 0], y[y > 0]
-    means, sds = components[:2]
-    reached = (np.abs(means) < 8) | ((means - 2 * sds < x[-1]) & (means + 2 * sds > x[0]))
-    means, sds, prior, penalty = components[:, reached]
-    n = sample.n
-    tied = (np.abs(means) < 6).astype(float)
-    return Problem(
-        x, y, means, sds, tied, prior * (n / _TYPICAL_N) ** 0.2, 1 + penalty / math.sqrt(n)
-    )
+    return Problem(x, y, *components.within(x[0], x[-1]).terms(sample.n))
 
 
 def _solve_weights(problem: Problem) -> Solution:

@@ -2,14 +2,21 @@
 
 import math
 
+import numpy as np
+
 from ..._findings import Finding, finding
 from ..density.lindsey import Lindsey
-from ..null.normal import Null
+from ..null.averaging import WIDEST_NULL
 from ..null.protocol import NullFit
 from ..null.two_groups import TwoGroupsFit
-from ..rate.tail import EmpiricalTail
 from ..sample.histogram import misfits
+from .comparison import benjamini_hochberg
+from .default import DefaultFit
 from .models import NullModel, RateModel
+from .screening import not_z_values
+
+_FAR_CENTER = 0.4  # correlation seldom shifts a whole study further
+_PLAIN_DISTORTION = 0.06  # visible in a histogram
 
 
 def doubts_about_lindsey(fit: Lindsey) -> list[Finding]:
@@ -37,9 +44,38 @@ def doubts_about_p0(fit: NullFit) -> list[Finding]:
 
 
 def doubts_about_empirical_null(model: NullModel) -> list[Finding]:
-    if abs(model.null.delta) > 3 * max(model.null.sigma, 1):
-        return [finding("not-z-values", "convert-to-z", delta=model.null.delta)]
+    if suspect := not_z_values(model.null.delta, model.null.sigma):
+        return [suspect]
+    if isinstance(model.null_fit, DefaultFit):
+        return _doubts_about_default(model, model.null_fit)
     return _zero_assumption(model) + _inflated_unsigned(model)
+
+
+def _doubts_about_default(model: NullModel, fit: DefaultFit) -> list[Finding]:
+    findings = [] if fit.converged else [finding("no-convergence", "look-at-histogram")]
+    center, scale = model.sample.center_and_scale
+    peak = fit.density.mode  # signal on one side moves the median, but not the peak
+    if model.tail == "two-sided" and min(abs(center), peak * np.sign(center)) > _FAR_CENTER:
+        findings.append(finding("centre-far-from-zero", "check-normalisation", center=center))
+    if fit.null.p0 < (0.75 if scale > WIDEST_NULL and fit.distorted > 0.5 else 0.5):
+        figures = {**_both_counts(model), "width": scale}
+        return [*findings, finding("mostly-signal", "check-test", **figures)]
+    plainly = fit.distorted > 0.5 and fit.distortion > _PLAIN_DISTORTION
+    if plainly and not fit.places.is_tie.all():
+        findings.append(finding("centre-distorted", "adjust-for-factors"))
+    return findings + _zero_assumption(model)
+
+
+def _both_counts(model: NullModel) -> dict[str, float]:
+    """Our list at its usual threshold, and Benjamini and Hochberg's at 0.1."""
+    if isinstance(model, RateModel):
+        threshold = 0.2 if model.settings.is_local else 0.1
+        found = sum(model.discoveries(threshold))
+    else:
+        threshold, (found,) = 0.1, benjamini_hochberg(model, (0.1,), model.null)
+    (theirs,) = benjamini_hochberg(model, (0.1,))
+    cases = model.sample.n + model.set_aside
+    return {"found": found, "threshold": threshold, "benjamini_hochberg": theirs, "cases": cases}
 
 
 def _inflated_unsigned(model: NullModel) -> list[Finding]:
@@ -54,32 +90,12 @@ def _inflated_unsigned(model: NullModel) -> list[Finding]:
 
 def _zero_assumption(model: NullModel) -> list[Finding]:
     """An empirical null that explains away a large share of what N(0, 1) would call signal."""
-    null, sample = model.null, model.sample
+    null = model.null
     if math.hypot(null.delta, null.sigma) < 1.15:
         return []
-
-    def benjamini_hochberg(null: Null) -> float:
-        curve = EmpiricalTail.fit(sample, null, model.tail)
-        return float(sample.weight[curve.rate(sample.points) <= 0.1].sum())
-
-    theoretical = benjamini_hochberg(Null.normal(0, 1))
-    if theoretical < 0.05 * sample.n:
+    counts = _both_counts(model)
+    theirs, cases = counts["benjamini_hochberg"], counts["cases"]
+    if theirs < 0.05 * cases or theirs < (2 if theirs >= 0.25 * cases else 10) * counts["found"]:
         return []
-    if isinstance(model, RateModel) and model.settings.is_local:
-        found, threshold = sum(model.discoveries(0.2)), 0.2
-    else:
-        found, threshold = benjamini_hochberg(null), 0.1
-    if theoretical < (2 if theoretical >= 0.25 * sample.n else 10) * found:
-        return []
-    return [
-        finding(
-            "zero-assumption",
-            "theoretical-if-mostly-signal",
-            found=found,
-            threshold=threshold,
-            benjamini_hochberg=theoretical,
-            cases=sample.n,
-            delta=null.delta,
-            sigma=null.sigma,
-        )
-    ]
+    figures = {**counts, "delta": null.delta, "sigma": null.sigma}
+    return [finding("zero-assumption", "theoretical-if-mostly-signal", **figures)]

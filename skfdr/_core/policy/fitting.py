@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import singledispatch
 
 from ..density.lindsey import Lindsey
+from ..rate.protocol import Curve
 from ..sample import Sample
 from .doubts import (
     doubts_about_empirical_null,
@@ -32,7 +33,7 @@ class Fitter:
         model, findings = assemble(verdict.settings, work), verdict.findings
         if verdict.learnable:  # a conservative model is not expected to fit
             findings += model.findings
-            null = null_of(settings)
+            model, null = replace(model, findings=findings), null_of(settings)
             if isinstance(model, NullModel) and null is not None and null.is_empirical:
                 findings += tuple(doubts_about_empirical_null(model))
         if isinstance(model, RateModel):
@@ -92,6 +93,13 @@ def assemble_rate(settings: RateSettings, work: Workspace) -> RateModel:
 
 
 assemble.register(assemble_rate)
+
+
+def other_curve(model: RateModel, rate: type[RateSettings], tail: str) -> Curve:
+    """Another rate from the model's null and density."""
+    settings = rate(model.settings.density, model.settings.null, tail)
+    method = NULL_METHODS[type(settings.null)]
+    return method.curve(settings, Workspace(model.sample), model.null_fit, model.density)
 
 
 def _lindsey_for(null: NullSettings, shared: DensitySettings, work: Workspace) -> Lindsey | None:

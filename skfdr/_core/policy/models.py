@@ -17,7 +17,7 @@ from ..rate.protocol import Curve
 from ..sample import Sample
 from ..sample.histogram import Histogram
 from ..types import Array, Cached
-from .piles import Pile
+from .piles import CentralPile, Pile, Placeholder
 from .settings import RateSettings
 
 ScoreTerms = dict[Hashable, Callable[[Array], Array]]
@@ -29,6 +29,12 @@ class Model(Cached):
 
     sample: Sample
     findings: tuple[Finding, ...] = ()
+
+    @property
+    def set_aside(self) -> float:
+        """How many cases are in piles that `sample` lacks."""
+        codes = CentralPile.code, Placeholder.code
+        return sum(found.figures["cases"] for found in self.findings if found.code in codes)
 
     def score_terms(self) -> ScoreTerms:
         """The log densities whose mean is the score, each under a key for what it depends on.

@@ -17,13 +17,16 @@ from ..null.protocol import NullFit
 from ..null.truncated import TruncatedFit, fit_truncated
 from ..null.two_groups import TwoGroupsFit
 from ..null.unfitted import GivenNull, StandIn
+from ..rate.default import empirical_tail_curve, fitted_tail_curve, local_curve
 from ..rate.protocol import Curve
 from ..sample import NORMAL_IQR, Sample
+from .default import DefaultFit, fit_default
 from .doubts import doubts_about_mixture
 from .settings import (
     AllTheoretical,
     AssumeNormal,
     CentralMatching,
+    Default,
     DensitySettings,
     NullSettings,
     RateSettings,
@@ -53,6 +56,22 @@ class NullMethod:
     fit: Callable[[Any, Workspace, Lindsey | None], NullOutcome]
     mixture: Callable[[Workspace, Any], DensityOutcome] = _mixture_of_normals
     curve: Callable[[RateSettings, Workspace, Any, Density], Curve] = _papers_curve
+
+
+def _default(settings: Default, work: Workspace, _: Lindsey | None) -> NullOutcome:
+    return fit_default(work.bounded, settings.ties, settings.tail), []
+
+
+def _default_density(work: Workspace, fit: DefaultFit) -> DensityOutcome:
+    return fit.density, []
+
+
+def _default_curve(rate: RateSettings, work: Workspace, fit: DefaultFit, density: Density) -> Curve:
+    if not rate.uses_density:
+        return empirical_tail_curve(fit.places, fit.null, rate.tail, work.bounded)
+    if density is not fit.density:
+        return _papers_curve(rate, work, fit, density)
+    return (local_curve if rate.is_local else fitted_tail_curve)(fit.places, fit.null, rate.tail)
 
 
 def _assume_normal(settings: AssumeNormal, work: Workspace, _: Lindsey | None) -> NullOutcome:
@@ -97,6 +116,7 @@ def _wide_stand_in(settings: WideStandIn, work: Workspace, _: Lindsey | None) ->
 
 
 NULL_METHODS: dict[type[NullSettings], NullMethod] = {
+    Default: NullMethod(_default, _default_density, _default_curve),
     AssumeNormal: NullMethod(_assume_normal),
     Theoretical: NullMethod(_theoretical),
     CentralMatching: NullMethod(_central_matching),
@@ -114,7 +134,7 @@ def wide_stand_in(sample: Sample) -> StandIn:
 
 def _not_normal(sample: Sample) -> NullOutcome:
     stand_in = _stand_in(sample, sample.center_and_scale[1])
-    return stand_in, [finding("centre-not-normal", "look-at-histogram-or-theoretical")]
+    return stand_in, [finding("centre-not-normal", "look-at-histogram-or-default")]
 
 
 def _stand_in(sample: Sample, scale: float) -> StandIn:

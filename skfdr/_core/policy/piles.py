@@ -9,6 +9,7 @@ from scipy.special import ndtr
 from ..._findings import Finding, finding
 from ..sample import Sample
 from ..types import Array
+from .screening import UNSIGNED_FLOOR
 
 PILE_SHARE, PILE_CASES = 0.01, 10
 FAR = 4.0  # robust sds
@@ -49,12 +50,21 @@ class Ceiling(Pile):
     code, remedy, distorts_fit = "pile-of-clipped-signal", "unclipped-values", False
 
 
+class MostCases(Pile):
+    """The usual outcome of a cautious test, such as one against a threshold. They are the null."""
+
+    code, remedy, distorts_fit = "pile-of-most-cases", "blank-untested", False
+
+
 def _least_pile(sample: Sample) -> float:
     return max(PILE_SHARE * sample.n, PILE_CASES)
 
 
-def find_piles(sample: Sample) -> tuple[list[Pile], Sample]:
-    """The piles, and the sample with each but a ceiling cut down to the level around it."""
+def find_piles(sample: Sample, clipped: tuple[float, ...] = ()) -> tuple[list[Pile], Sample]:
+    """The piles, and the sample with each but a ceiling cut down to the level around it.
+
+    A pile at one of the `clipped` values is known to be a ceiling.
+    """
     least = _least_pile(sample)
     if sample.weight.max() < least:
         return [], sample
@@ -85,10 +95,21 @@ def find_piles(sample: Sample) -> tuple[list[Pile], Sample]:
         role: type[Pile] = CentralPile if distance < 2 else Placeholder
         start = min(distance - 1, FAR)
         leading_up = weight[np.sign(offset[cell]) * offset > start].sum() - cleaned.n * ndtr(-start)
-        if distance > 3 and leading_up >= excess / 4:
+        at_limit = sample.low[cell] in clipped or sample.high[cell] in clipped
+        if at_limit or (distance > 3 and leading_up >= excess / 4):
             role, weight[cell] = Ceiling, sample.weight[cell]
         piles.append(role(float(sample.low[cell]), float(sample.high[cell]), excess))
     return piles, sample.reweighted(weight)
+
+
+def keeping_most_cases(piles: list[Pile], cleaned: Sample) -> tuple[list[Pile], Sample]:
+    """Put back a pile that holds most of the cases: what is left would not be mostly null."""
+    for pile in piles:
+        if pile.distorts_fit and pile.excess > cleaned.n and UNSIGNED_FLOOR <= pile.low <= 1:
+            cases = Sample.exact(np.array([pile.low]), np.array([pile.excess]))
+            kept = MostCases(pile.low, pile.high, pile.excess)
+            return [kept if p is pile else p for p in piles], Sample.merge([cleaned, cases])
+    return piles, cleaned
 
 
 def infinite_pile(sample: Sample) -> list[Finding]:

@@ -33,6 +33,11 @@ def suspect_input(sample: Sample) -> Finding | None:
     return None
 
 
+def not_z_values(center: float, scale: float) -> Finding | None:
+    far = abs(center) > 3 * max(scale, 1)
+    return finding("not-z-values", "convert-to-z", delta=center) if far else None
+
+
 def _starts_abruptly(sample: Sample, gap: float) -> bool:
     """A cut leaves many abs(z) just above the least, where a shifted normal has a thin tail."""
     size = Sample.exact(np.abs(sample.points), sample.weight)

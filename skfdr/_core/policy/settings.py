@@ -1,6 +1,6 @@
 """What to fit: the estimators' parameters, checked, as plain values. None is "auto"."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from ..density.protocol import Density
@@ -9,6 +9,7 @@ from ..rate.local import LocalCurve
 from ..rate.protocol import Curve
 from ..rate.tail import EmpiricalTail, FittedTail
 from ..sample import Sample
+from ..sample.counts import Ties
 
 
 class Settings:
@@ -76,6 +77,14 @@ class NullSettings(Settings):
 
     def conservative(self) -> "NullSettings":
         return WideStandIn(self)
+
+
+@dataclass(frozen=True)
+class Default(NullSettings):
+    """Our own null. The verdict tells it where signal may lie, and what tied values stand for."""
+
+    tail: str = "two-sided"
+    ties: Ties = field(default_factory=Ties)
 
 
 @dataclass(frozen=True)
@@ -164,7 +173,7 @@ class RateSettings(Settings):
 
     @property
     def needs_exact_sample(self) -> bool:
-        return self.explicit or not self.uses_density
+        return self.explicit or not (self.uses_density or isinstance(self.null, Default))
 
     @property
     def needs_many_cases(self) -> bool:

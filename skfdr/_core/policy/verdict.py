@@ -1,12 +1,14 @@
 """The one place that judges a sample before anything is fitted to it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..._findings import Finding, finding
 from ..sample import Sample
-from .piles import Pile, find_piles, infinite_pile
-from .screening import suspect_input, unsigned_input
-from .settings import RateSettings, Settings, null_of
+from ..sample.counts import Ties
+from .piles import Pile, find_piles, infinite_pile, keeping_most_cases
+from .screening import not_z_values, suspect_input, unsigned_input
+from .settings import AssumeNormal, Default, RateSettings, Settings, null_of
+from .ties import clipped_ties, discrete_ties
 
 LEAST_CASES = 200  # section 2: "at least in the hundreds"
 
@@ -21,8 +23,14 @@ class Verdict:
 
 
 def judge(raw: Sample, settings: Settings) -> Verdict:
-    piles, cleaned = find_piles(raw)
     as_it_is, null = settings.explicit, null_of(settings)
+    is_default = isinstance(null, Default)
+    tail = settings.tail if isinstance(settings, RateSettings) else "two-sided"
+    discrete = discrete_ties(raw, tail) if is_default else None
+    ties = discrete or (Ties() if isinstance(null, AssumeNormal) else clipped_ties(raw, tail))
+    piles, cleaned = ([], raw) if discrete else find_piles(raw, ties.values)
+    if is_default and not as_it_is:
+        piles, cleaned = keeping_most_cases(piles, cleaned)
     sample = raw if as_it_is else cleaned
     findings = [pile.finding(raw.n, not as_it_is) for pile in piles] + infinite_pile(sample)
     learnable = sample.finite.n >= LEAST_CASES
@@ -34,12 +42,17 @@ def judge(raw: Sample, settings: Settings) -> Verdict:
     if null is not None and (suspect := suspect_input(sample)):
         findings.append(suspect)
         learnable = learnable and as_it_is
-    if isinstance(settings, RateSettings) and not settings.is_local and settings.tail != "right":
+    elif is_default and learnable and (suspect := not_z_values(*sample.center_and_scale)):
+        findings.append(suspect)
+        learnable = False
+    if isinstance(settings, RateSettings) and not settings.is_local and tail != "right":
         findings += unsigned_input(raw)
-    return Verdict(
-        sample,
-        () if as_it_is else tuple(pile for pile in piles if pile.distorts_fit),
-        settings if learnable else settings.conservative(),
-        learnable,
-        tuple(findings),
-    )
+    if not learnable:
+        settings = settings.conservative()
+    elif is_default:
+        told = Default(tail, ties)
+        settings = replace(settings, null=told) if isinstance(settings, RateSettings) else told
+        if discrete:
+            findings.append(finding("discrete", "larger-groups", values=len(discrete.values)))
+    set_aside = () if as_it_is else tuple(pile for pile in piles if pile.distorts_fit)
+    return Verdict(sample, set_aside, settings, learnable, tuple(findings))

@@ -9,6 +9,7 @@ import numpy as np
 from ..density.protocol import Density
 from ..null.normal import Null
 from ..types import Array, Cached
+from .lookup import Lookup
 
 REACH, COARSE, FINE = 16, 16, 16  # the table: sds each way, exact nodes an sd, steps a node
 _STENCIL = np.arange(-2, 4)
@@ -45,26 +46,13 @@ class LocalCurve(Cached):
     def rate(self, z: Array) -> Array:
         if not self.density.is_smooth:
             return np.exp(self.log_rate(z))
-        values, slopes = self._table
-        with np.errstate(invalid="ignore", over="ignore"):
-            position = z - self.null.delta
-            position *= COARSE * FINE / self.null.sigma
-            position += _MIDDLE
-            index = position.astype(np.intp)
-            inside = position.min(initial=0) >= 0 and position.max(initial=0) < 2 * _MIDDLE
-            beyond = None if inside else np.flatnonzero(~(np.abs(position - _MIDDLE) < _MIDDLE))
-            position -= index
-            position *= slopes.take(index, mode="clip")
-            position += values.take(index, mode="clip")
-        if beyond is not None:
-            position[beyond] = np.exp(self.log_rate(z[beyond]))
-        return position
+        return self._lookup.at(z, self.log_rate)
 
     @cached_property
-    def _table(self) -> tuple[Array, Array]:
-        """The fdr on a fine grid, and its differences. The log ratio is smooth enough to refine."""
+    def _lookup(self) -> Lookup:
+        """The log ratio is smooth enough to refine."""
         coarse = self.log_ratio(self.null.unstandardize(_NODES))
         values = np.exp(np.minimum((coarse[_WINDOWS] @ _QUINTIC).ravel()[: 2 * _MIDDLE + 1], 0))
         if self.tail != "two-sided":
             values[slice(_MIDDLE) if self.tail == "right" else slice(_MIDDLE + 1, None)] = 1
-        return values, np.diff(values)
+        return Lookup(values, self.null.delta, COARSE * FINE / self.null.sigma)

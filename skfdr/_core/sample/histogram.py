@@ -1,6 +1,7 @@
 """Bins for a sample, and whether expected counts follow the observed ones."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,26 @@ def equal_edges(sample: Sample, lower: float, upper: float, n_bins: int) -> Arra
     width = step * max(round(width / step), 1)
     first = least - step / 2 - width * math.floor((least - lower) / width)
     return first + width * np.arange(math.ceil((upper - first) / width) + 1)
+
+
+def whole_line_histogram(
+    sample: Sample, log_tail: Callable[[Array, bool], Array], from_sds: Callable[[Array], Array]
+) -> Histogram:
+    """Equal bins within 8 sds of the centre, then widening ones as far as the data go."""
+    lower, center, upper = from_sds(np.array([-8.0, 0.0, 8.0]))
+    near = equal_edges(sample, lower, upper, 128)
+    offsets = (upper - lower) / 2 * (1.15 ** np.arange(19) - 1)
+    left, right = near[0] - offsets, near[-1] + offsets
+    finite = sample.finite
+    edges = np.concatenate(
+        [left[1:][left[:-1] > finite.low[0]][::-1], near, right[1:][right[:-1] < finite.high[-1]]]
+    )
+    below, above = (np.exp(log_tail(edges[1:-1], right)) for right in (False, True))
+    x = (edges[1:] + edges[:-1]) / 2
+    mass = np.where(
+        x < center, np.diff(below, prepend=0, append=1), -np.diff(above, prepend=1, append=0)
+    )
+    return Histogram(x, edges, sample.counts(edges), sample.n * mass)
 
 
 def pearson(observed: Array, expected: Array) -> float:

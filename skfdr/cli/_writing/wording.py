@@ -30,19 +30,34 @@ REMEDIES = {
         "Write NA in their cells, or use --null auto, which sets such a pile aside."
     ),
     "look-at-histogram": "Look at the histogram that --report FILE draws.",
-    "look-at-histogram-or-theoretical": (
-        "Look at the histogram that --report FILE draws: the table may mix contrasts, which "
-        "--group COLUMN separates. To take the p-values at face value, add --null theoretical."
+    "look-at-histogram-or-default": (
+        "Use --null auto, which need not be normal, and look at the histogram that --report FILE "
+        "draws: the table may mix contrasts, which --group COLUMN separates."
     ),
+    "adjust-for-factors": (
+        "Look at the histogram that --report FILE draws. Scoring the expression matrix itself, "
+        "with --samples FILE --target COLUMN, removes hidden factors and may find more."
+    ),
+    "adjust-or-theoretical": (
+        "Adjust the test for batches, or score the matrix itself with --samples FILE --target "
+        "COLUMN. If you expect most rows to differ, add --null theoretical."
+    ),
+    "check-normalisation": "Check the normalisation, and the histogram that --report FILE draws.",
+    "check-test": (
+        "Check that the test's replicates are independent samples. If they are, --null "
+        "theoretical takes the p-values at their word."
+    ),
+    "larger-groups": "Larger groups, or a test with finer p-values, would tell them apart.",
+    "lowest-rates-first": "Follow up the rows with the lowest local_fdr first.",
+    "see-warnings": "The warnings say why.",
+    "nothing": "",
     "theoretical-if-mostly-signal": "If you expect most rows to differ, add --null theoretical.",
     "restore-signs-or-deflate": (
         "If the test has directions, name them with --sign COLUMN. Otherwise divide the "
         "statistics by their inflation factor first."
     ),
     "default-null": _AUTO,
-    "default-null-or-rank": (
-        f"{_AUTO} If that warns too, check the test behind the table, and trust only its ranking."
-    ),
+    "default-null-or-rank": f"{_AUTO} It allows for other shapes and for discrete statistics.",
     "defaults": _AUTO,
     "larger-df": _AUTO,
     "automatic-bins": _AUTO,

@@ -1,0 +1,47 @@
+"""The default's fit: the null, the density and the local fdr, which are estimated together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..density.tabulated import Table, TabulatedDensity
+from ..null.averaging import average, moments
+from ..null.tabulated import NULL_DECAY, TabulatedNull
+from ..rate.default import Places, local_rates
+from ..sample import Sample
+from ..sample.counts import Counts, Ties
+from ..types import Array
+
+
+@dataclass(frozen=True)
+class DefaultFit:
+    null: TabulatedNull
+    density: TabulatedDensity
+    places: Places
+    spread: float  # the null's own sd, where `null.sigma` is at least 1
+    distorted: float  # the weight of the account by correlation
+    distortion: float
+    converged: bool
+    of_three: Array  # the covariance of (log p0, delta, sigma)
+
+    def covariance(self) -> Array:
+        return self.of_three[np.ix_([0, 1, 2, 2], [0, 1, 2, 2])]
+
+
+def fit_default(sample: Sample, ties: Ties, tail: str) -> DefaultFit:
+    counts = Counts.of(sample, ties)
+    fit = average(counts, tail)
+    area, delta, spread = moments(fit.account.null)
+    sigma = max(spread, 1.0)
+    places = local_rates(fit, counts, ties, delta, sigma, tail)
+    shape = Table(fit.account.log_null_bound - np.log(area), NULL_DECAY)
+    return DefaultFit(
+        TabulatedNull(delta, sigma, sigma, places.p0, shape),
+        TabulatedDensity(Table(np.log(fit.density)), delta, sigma),
+        places,
+        spread,
+        fit.distorted,
+        fit.distortion,
+        fit.account.converged,
+        fit.account.covariance,
+    )
