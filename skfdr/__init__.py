@@ -3,6 +3,7 @@
 from ._estimators import (
     AutoNull,
     CentralMatchingNull,
+    CovariateFDR,
     LocalFDR,
     MixtureDensity,
     Power,
@@ -24,6 +25,7 @@ from .preprocessing import TwoSampleZ, ZValues
 __all__ = [
     "AutoNull",
     "CentralMatchingNull",
+    "CovariateFDR",
     "Finding",
     "GeneScorer",
     "LinearModelZ",

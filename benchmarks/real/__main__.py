@@ -12,7 +12,12 @@ from . import analyses
 from .trials import measure, open_trials, other_studies, spiked
 
 REPLICATES = range(30)
-OURS = {"LocalFDR": analyses.local, "TailFDR": analyses.tail, "assume_normal": analyses.normal}
+OURS = {
+    "LocalFDR": analyses.local,
+    "TailFDR": analyses.tail,
+    "CovariateFDR": analyses.covariate,
+    "assume_normal": analyses.normal,
+}
 
 
 def main() -> None:

@@ -32,6 +32,11 @@ def factors(X: np.ndarray, groups: np.ndarray) -> Listing:
     return z, skfdr.LocalFDR().fit_predict(z)
 
 
+def covariate(X: np.ndarray, groups: np.ndarray) -> Listing:
+    z = moderated_z(X, groups)
+    return z, skfdr.CovariateFDR().fit_predict(np.column_stack([z, X.mean(axis=1)]))
+
+
 def benjamini_hochberg(X: np.ndarray, groups: np.ndarray) -> Listing:
     z = moderated_z(X, groups)
     p = np.nan_to_num(2 * stats.norm.sf(np.abs(z)), nan=1)

@@ -1,5 +1,6 @@
 """The scikit-learn estimators: thin layers on `skfdr._core`."""
 
+from .covariate import CovariateFDR
 from .density import MixtureDensity
 from .local import LocalFDR
 from .nulls import AutoNull, CentralMatchingNull, TheoreticalNull, TruncatedNormalNull
@@ -10,6 +11,7 @@ from .tail import TailFDR
 __all__ = [
     "AutoNull",
     "CentralMatchingNull",
+    "CovariateFDR",
     "LocalFDR",
     "MixtureDensity",
     "Power",

@@ -13,6 +13,7 @@ from .._core.policy.comparison import compare
 from .._core.policy.default import DefaultFit
 from .._core.policy.models import RateModel
 from .._core.sample import EXACT
+from .._findings import Finding
 from .._storage.codec import Stored
 
 Section = tuple[str, tuple[tuple[str, str], ...]]
@@ -77,15 +78,21 @@ def describe(title: str, fit: RateModel, threshold: float) -> Section:
     rows = [
         ("Cases", f"{fit.sample.n:,.0f}"),
         ("Density", _density(fit)),
-        ("Null", _null_method(fit)),
-        ("", _null_values(fit)),
+        *null_rows(fit),
         ("Discoveries", _discoveries(fit, threshold)),
-        ("Compared", _beside_benjamini_hochberg(fit, threshold)),
+        ("Compared", beside_benjamini_hochberg(compare(fit, threshold))),
     ]
     if fit.settings.is_local:
         rows.append(("Power", _power(fit, threshold)))
-    rows += [("Warning", f"{found.message} ({found.category.__name__})") for found in fit.findings]
-    return title, tuple(rows)
+    return title, (*rows, *warning_rows(fit))
+
+
+def null_rows(fit: RateModel) -> list[tuple[str, str]]:
+    return [("Null", _null_method(fit)), ("", _null_values(fit))]
+
+
+def warning_rows(fit: RateModel) -> list[tuple[str, str]]:
+    return [("Warning", f"{found.message} ({found.category.__name__})") for found in fit.findings]
 
 
 def _density(fit: RateModel) -> str:
@@ -112,8 +119,7 @@ def _default_null(fit: DefaultFit) -> str:
     return "empirical, with a shape that allows for correlation"
 
 
-def _beside_benjamini_hochberg(fit: RateModel, threshold: float) -> str:
-    found = compare(fit, threshold)
+def beside_benjamini_hochberg(found: Finding) -> str:
     if found.code != "like-benjamini-hochberg":
         return found.message
     strict, lenient = (found.figures[f"benjamini_hochberg{level}"] for level in ("_05", ""))

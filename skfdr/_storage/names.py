@@ -1,5 +1,7 @@
 """The lasting name of each dataclass that a pickle may hold. Its field names last too."""
 
+from .._core.covariates import axes
+from .._core.covariates import model as covariates
 from .._core.density import bases, lindsey, tabulated
 from .._core.null import central, mixture, normal, truncated, two_groups, unfitted
 from .._core.null.tabulated import TabulatedNull
@@ -53,4 +55,9 @@ TYPES: dict[str, type] = {
     "model/null": models.NullModel,
     "model/matched-null": models.MatchedNullModel,
     "model/rate": models.RateModel,
+    "covariates/axis": axes.Axis,
+    "covariates/combination": axes.Combination,
+    "covariates/path": covariates.Path,
+    "covariates/model": covariates.CovariateModel,
+    "covariates/q-values": covariates.QValues,
 }

@@ -220,6 +220,11 @@ TEMPLATES = {
         "{sigma:.2f}) that is narrower than N(0, 1) or shifted from it. If that null is wrong, the "
         "extra cases are false.",
     ),
+    "longer-by-covariate": Template(
+        SkfdrWarning,
+        _BOTH_COUNTS,
+        "Ours is much longer because the covariates show where real effects are common.",
+    ),
     "longer-by-much-signal": Template(
         SkfdrWarning,
         _BOTH_COUNTS,

@@ -18,6 +18,7 @@ from .._optional import require
 from ._pen import Pen
 
 Self = TypeVar("Self", bound="Display")
+E = TypeVar("E")
 
 
 @dataclass(eq=False, repr=False)
@@ -65,7 +66,7 @@ class Display:
             The drawn display.
         """
         require("matplotlib", "plot")
-        model = _local_fdr(estimator)
+        model = find_estimator(estimator, LocalFDR)
         fit, known = _column_fit(model, column), inspect.signature(cls._from_fit).parameters
         own = {key: options.pop(key) for key in list(options) if key in known}
         display = cls._from_fit(fit, model.threshold, **own)
@@ -124,15 +125,16 @@ class Display:
         raise NotImplementedError
 
 
-def _local_fdr(estimator: Any) -> LocalFDR:
+def find_estimator(estimator: Any, wanted: type[E]) -> E:
+    """Look inside pipelines, searches and other wrappers."""
+    if isinstance(estimator, wanted):
+        return estimator
     if hasattr(estimator, "steps"):
-        return _local_fdr(estimator[-1])
+        return find_estimator(estimator[-1], wanted)
     for name in ("best_estimator_", "estimator_"):
         if hasattr(estimator, name):
-            return _local_fdr(getattr(estimator, name))
-    if not isinstance(estimator, LocalFDR):
-        raise ValueError(f"A display needs a fitted LocalFDR, not {estimator!r}.")
-    return estimator
+            return find_estimator(getattr(estimator, name), wanted)
+    raise ValueError(f"This display needs a fitted {wanted.__name__}, not {estimator!r}.")
 
 
 def _column_fit(model: LocalFDR, column: int | str | None) -> RateModel:

@@ -7,7 +7,17 @@ from pathlib import Path
 import skfdr
 
 PACKAGE = Path(skfdr.__file__).parent
-ORDER = ["types", "blocks", "sample", "density", "null", "rate", "policy", "diagnostics"]
+ORDER = [
+    "types",
+    "blocks",
+    "sample",
+    "density",
+    "null",
+    "rate",
+    "policy",
+    "covariates",
+    "diagnostics",
+]
 
 
 def imports(path):

@@ -20,6 +20,7 @@ from .normal import LOG_ROOT_2PI
 
 _UNIT = math.sqrt(1 + BLUR)  # the sd of N(0, 1), as the nodes see it
 _LOG_THEORY = -0.5 * GRID**2 - LOG_ROOT_2PI
+_CENTER = np.abs(GRID) < 0.7
 _BEYOND_CORRELATION = 4.5
 
 
@@ -109,7 +110,11 @@ class Accounts:
         densities = _DISTORTED_DENSITIES[_BLURRED.reaching(*self._range)]
         null, signal = shares[:_BUMPS] @ densities[:_BUMPS], shares[_BUMPS:] @ densities[_BUMPS:]
         bound = np.where(np.abs(GRID) < 12, np.log(null), -np.inf)  # further out, it underflows
-        bound = np.maximum(bound, _LOG_THEORY + math.log(shares[:_BUMPS].sum()))
+        # By the zero assumption, N(0, 1) is given at least the cases that fill its centre.
+        filled = (null + signal)[_CENTER].sum() / np.exp(_LOG_THEORY[_CENTER]).sum()
+        bound = np.maximum(
+            bound, _LOG_THEORY + math.log(max(shares[:_BUMPS].sum(), min(filled, 1)))
+        )
         gradient = _moment_gradients(solution.counts)
         covariance = gradient @ np.linalg.solve(solution.information, gradient.T)
         fit = self._log_likelihood(problem, solution, 1.0)

@@ -37,13 +37,13 @@ class Average:
         return self.account.signal + _GUARD
 
 
-def average(counts: Counts, tail: str) -> Average:
+def average(counts: Counts, tail: str, least_distorted: float = 0.0) -> Average:
     """One tail may be that of a signed z, or all there is of an unsigned statistic: try both."""
-    signed = _of_signed(counts)
+    signed = _of_signed(counts, least_distorted)
     if tail == "two-sided":
         return signed
     sign = 1 if tail == "right" else -1
-    unsigned = _unfolded(_of_signed(counts.folded(sign)), sign)
+    unsigned = _unfolded(_of_signed(counts.folded(sign), least_distorted), sign)
     # Where both fit, lean to the unsigned one: an inflated null has the heavier tail on its scale.
     share = float(expit(2 + _TEMPER * (_evidence(unsigned, counts) - _evidence(signed, counts))))
     return Average(
@@ -61,7 +61,7 @@ def moments(subdensity: Array) -> tuple[float, float, float]:
     return float(area), float(mean), math.sqrt((GRID - mean) ** 2 @ mass / area)
 
 
-def _of_signed(counts: Counts) -> Average:
+def _of_signed(counts: Counts, least_distorted: float) -> Average:
     accounts = Accounts(counts)
     distorted = accounts.distorted()
     distortion = _distance_from_normal(distorted, counts)
@@ -73,7 +73,7 @@ def _of_signed(counts: Counts) -> Average:
     _, delta, sigma = moments(normal.null)
     incredible = min(sigma / WIDEST_NULL, 2) ** 30 + min(abs(delta) / _FURTHEST_NULL, 2) ** 10
     gain = distorted.log_likelihood - normal.log_likelihood
-    share = float(expit(_TEMPER * (gain - _handicap(counts.n)) + incredible))
+    share = max(float(expit(_TEMPER * (gain - _handicap(counts.n)) + incredible)), least_distorted)
     return Average(_mixed(normal, distorted, share), share, distortion)
 
 

@@ -31,8 +31,10 @@ def _listed(
     return [float(ranks[adjusted <= level].max(initial=0)) for level in levels]
 
 
-def compare(model: RateModel, threshold: float) -> Finding:
-    found, null = sum(model.discoveries(threshold)), model.null
+def compare(model: RateModel, threshold: float, with_covariates: float | None = None) -> Finding:
+    """`with_covariates` is the size of a list that builds on the model's own."""
+    own, null = sum(model.discoveries(threshold)), model.null
+    found = own if with_covariates is None else with_covariates
     strict, lenient = benjamini_hochberg(model, (0.05, 0.1))
     figures = {
         "found": found,
@@ -50,6 +52,8 @@ def compare(model: RateModel, threshold: float) -> Finding:
             return finding("shorter-by-wide-null", "adjust-or-theoretical", **figures)
         return finding("shorter-by-own-rate", "lowest-rates-first", **figures)
     if found >= max(1.5 * lenient, lenient + _NOTABLE):
+        if found > 1.1 * own:
+            return finding("longer-by-covariate", "check-covariate", **figures)
         if null.sigma < 0.95 or abs(null.delta) > 0.2:
             return finding("longer-by-own-null", "check-normalisation", **figures)
         return finding("longer-by-much-signal", "lowest-rates-first", **figures)

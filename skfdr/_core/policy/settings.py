@@ -85,6 +85,7 @@ class Default(NullSettings):
 
     tail: str = "two-sided"
     ties: Ties = field(default_factory=Ties)
+    least_distorted: float = 0.0  # the weight of correlation, where other cases have shown it
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,7 @@ REMEDIES = {
         "Check that the test's replicates are independent samples. If they are, --null "
         "theoretical takes the p-values at their word."
     ),
+    "check-covariate": "Check that no covariate is derived from the test, as a fold change is.",
     "larger-groups": "Larger groups, or a test with finer p-values, would tell them apart.",
     "lowest-rates-first": "Follow up the rows with the lowest local_fdr first.",
     "see-warnings": "The warnings say why.",

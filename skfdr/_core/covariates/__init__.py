@@ -1,0 +1,1 @@
+"""The local fdr given covariates: the same fit, repeated along them."""

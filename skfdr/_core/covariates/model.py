@@ -1,0 +1,147 @@
+"""A rate model at each knot of a covariate, shrunk toward the model of all the cases."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import log_expit
+
+from ..policy.default import DefaultFit
+from ..policy.fitting import assemble_rate
+from ..policy.models import RateModel
+from ..policy.settings import Default
+from ..policy.workspace import Workspace
+from ..sample import Sample
+from ..types import Array
+from .axes import Axis, Combination, credibility, nearness
+
+_MOST_STEPS = 1 << 15
+
+
+@dataclass(frozen=True)
+class Path:
+    """The way from the covariates that are `used` to a position among the knots."""
+
+    used: tuple[int, ...]
+    axis: Axis  # of the one covariate, or of the score that combines several
+    combination: Combination | None = None
+
+    def position(self, x: list[Array]) -> Array:
+        columns = [x[index] for index in self.used]
+        return self.axis.at(self.combination.score(columns) if self.combination else columns[0])
+
+
+@dataclass(frozen=True)
+class CovariateModel:
+    pooled: RateModel
+    path: Path | None = None  # None if no covariate tells anything
+    local: tuple[RateModel, ...] = ()  # at each knot
+    shares: tuple[float, ...] = ()  # of the cases near each knot
+
+    def _near_knots(self, x: list[Array]) -> Iterator[tuple[int, Array, Array]]:
+        """Each knot, the cases near it, and how near they are."""
+        if self.path is None:
+            return
+        position = self.path.position(x)
+        for knot in range(len(self.local)):
+            near = nearness(position, knot)
+            cases = np.flatnonzero(near)
+            yield knot, cases, near[cases]
+
+    def rate(self, z: Array, x: list[Array]) -> Array:
+        """A case whose covariate is unknown gets the pooled rate."""
+        pooled = self.pooled.curve.log_rate(z)
+        log_fdr, placed = np.zeros(len(z)), np.zeros(len(z), dtype=bool)
+        for knot, cases, near in self._near_knots(x):
+            # A part of the cases cannot hold more signal than all of them do.
+            with np.errstate(divide="ignore"):
+                log_odds = np.log(-np.expm1(pooled[cases])) - pooled[cases]
+            least = log_expit(math.log(self.shares[knot]) - log_odds)
+            log_fdr[cases] += near * np.maximum(self.local[knot].curve.log_rate(z[cases]), least)
+            placed[cases] = True
+        rate = np.where(placed, np.exp(log_fdr), self.pooled.rate(z))
+        rate[self.pooled.is_placeholder(z)] = 1
+        return rate
+
+    def log_likelihood(self, z: Array, x: list[Array]) -> Array:
+        """Of each finite z given its covariates, scored as a rate model's is."""
+        terms = np.array([term(z) for term in self.pooled.score_terms().values()])
+        mixed = np.full_like(terms, -np.inf)
+        for knot, cases, near in self._near_knots(x):
+            own = [term(z[cases]) for term in self.local[knot].score_terms().values()]
+            mixed[:, cases] = np.logaddexp(mixed[:, cases], own + np.log(near))
+        return np.where(np.isinf(mixed), terms, mixed).mean(axis=0)
+
+
+def fit_along(
+    pooled: RateModel, z: Array, x: list[Array], axes: list[Axis], weight: Array
+) -> CovariateModel:
+    """`z` has no NaN, and `pooled` is its model."""
+    u = pooled.null.standardize(z)
+    used = tuple(i for i, axis in enumerate(axes) if credibility(axis.at(x[i]), u, weight) > 0)
+    if pooled.stands_in or not used:
+        return CovariateModel(pooled)
+    path = Path(used, axes[used[0]])
+    if len(used) > 1:
+        columns = [x[index] for index in used]
+        combination = Combination.fit([axes[i] for i in used], columns, 1 - pooled.rate(z), weight)
+        path = Path(used, Axis.of_ranks(combination.score(columns), weight), combination)
+    position = path.position(x)
+    own = credibility(position, u, weight)
+    parts = _parts(pooled.sample, z, position, path.axis.knots, weight)
+    local, shares = zip(*(_local_fit(pooled, part, own) for part in parts), strict=True)
+    return CovariateModel(pooled, path, local, shares)
+
+
+def _parts(sample: Sample, z: Array, position: Array, knots: int, weight: Array) -> Iterator[Array]:
+    """For each knot, the part of each cell's weight that is near it."""
+    size = len(sample.low)
+    cell = np.minimum(sample.high.searchsorted(z), size - 1)
+    weight = weight * ((sample.low[cell] <= z) & (z <= sample.high[cell]))  # not if set aside
+    scale = sample.weight / np.maximum(np.bincount(cell, weight, size), 1e-300)
+    for knot in range(knots):
+        yield np.bincount(cell, weight * nearness(position, knot), size) * scale
+
+
+def _local_fit(pooled: RateModel, part: Array, own: float) -> tuple[RateModel, float]:
+    """The fit to a blend that is `own` parts the knot's cases, and the rest all the cases."""
+    sample, share = pooled.sample, float(part.sum() / pooled.sample.n)
+    if share == 0:
+        return pooled, 1.0
+    own *= min(part.sum() / 200, 1)  # too few cases cannot speak for themselves
+    blend = (own * part + (1 - own) * share * sample.weight) / (own + (1 - own) * share)
+    settings = pooled.settings
+    if isinstance(settings.null, Default) and isinstance(pooled.null_fit, DefaultFit):
+        # Correlation belongs to the whole study. Without this, a wide normal null would swallow
+        # the many small effects of the best-measured genes.
+        null = replace(settings.null, least_distorted=pooled.null_fit.distorted)
+        settings = replace(settings, null=null)
+    return assemble_rate(settings, Workspace(sample.reweighted(blend))), share
+
+
+@dataclass(frozen=True)
+class QValues:
+    """The mean local fdr of the fitted cases whose own is at most a given one. (2.8)"""
+
+    fdr: Array
+    mean: Array
+    cases: Array
+
+    @classmethod
+    def fit(cls, fdr: Array, weight: Array) -> QValues:
+        sample = Sample.exact(fdr, weight)
+        mean = np.cumsum(sample.weight * sample.low) / sample.cumulative[1:]
+        kept = np.arange(len(mean))
+        if len(kept) > _MOST_STEPS:  # the first ones all stay
+            spread = np.geomspace(_MOST_STEPS // 2, len(kept), _MOST_STEPS // 2).round() - 1
+            kept = np.union1d(kept[: _MOST_STEPS // 2], spread.astype(int))
+        return cls(*(np.append(0, v[kept]) for v in (sample.low, mean, sample.cumulative[1:])))
+
+    def at(self, fdr: Array) -> Array:
+        return np.interp(fdr, self.fdr, self.mean)
+
+    def listed(self, threshold: float) -> float:
+        return float(self.cases[self.fdr.searchsorted(threshold, "right") - 1])
