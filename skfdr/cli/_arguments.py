@@ -141,8 +141,8 @@ def _parser() -> argparse.ArgumentParser:
         choices=NULLS,
         default="auto",
         metavar="NULL",
-        help=f"{', '.join(NULLS)}; theoretical is N(0, 1), and the others are estimated "
-        "(default: auto)",
+        help=f"{', '.join(NULLS)}; theoretical is N(0, 1), and the others are estimated; all "
+        "but auto trust the null to be normal, however narrow (default: auto)",
     )
     add(
         "--threshold",

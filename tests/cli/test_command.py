@@ -7,8 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 from skfdr import (
+    AutoNull,
     CentralMatchingNull,
     LocalFDR,
     TailFDR,
@@ -18,10 +20,11 @@ from skfdr import (
 )
 from skfdr._wording import PYTHON_REMEDIES
 from skfdr.cli import _progress
-from skfdr.cli._writing.wording import REMEDIES
+from skfdr.cli._writing.wording import REMEDIES, STUDY_REMEDIES
 
 NULLS = {
     "auto": None,
+    "normal": AutoNull(assume_normal=True),
     "theoretical": TheoreticalNull(),
     "central-matching": CentralMatchingNull(),
     "truncated-normal": TruncatedNormalNull(),
@@ -43,6 +46,15 @@ def test_the_rates_and_the_summary_are_those_of_the_estimators(score, null):
     assert labels[:5] == ["Input", "z-values", "Null", "Discoveries", "Power"]
 
 
+def test_a_list_unlike_benjamini_hochbergs_is_explained(score, study):
+    assert "Difference:" not in score({"z": study.z}).err
+    z = np.random.default_rng(0).normal(0, 1.6, 5000)
+    said = score({"z": z}).err
+    adjusted = stats.false_discovery_control(2 * stats.norm.sf(np.abs(z)))
+    counts = f"lists {np.sum(adjusted <= 0.05)} at 0.05 and {np.sum(adjusted <= 0.1)} at 0.1"
+    assert re.search(rf"Difference: .*{counts}.* --null theoretical", said)
+
+
 def test_a_warning_is_shown_once_and_is_no_failure(score, study):
     outcome = score({"z": study.z[-30:]})
     assert len(outcome.z) == 30
@@ -56,8 +68,8 @@ def test_a_failed_fit_is_worded_for_the_command(score):
 
 
 def test_every_remedy_is_worded_in_flags_that_exist(run):
-    assert REMEDIES.keys() == PYTHON_REMEDIES.keys()
-    sentences = " ".join(REMEDIES.values())
+    assert REMEDIES.keys() == STUDY_REMEDIES.keys() == PYTHON_REMEDIES.keys()
+    sentences = " ".join([*REMEDIES.values(), *STUDY_REMEDIES.values()])
     assert not re.search(r"\w\(|\w=|NaN|ZValues", sentences)
     assert set(re.findall(r"--\w+", sentences)) <= set(re.findall(r"--\w+", run("--help").out))
     assert set(re.findall(r"--null ([\w-]+)", sentences)) <= NULLS.keys()

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from skfdr import TailFDR
 from skfdr.cli._analysing.analysis import NULLS, Settings
 from skfdr.cli._analysing.results import analyse_groups
 from skfdr.cli._recognising.conversion import Converted
@@ -71,8 +72,9 @@ def test_the_drawn_tail_rate_is_the_output_column(score, study):
     )
     (figure,) = (each for caption, each in plots(analysis.fits[0]) if "tail_fdr" in caption)
     (line,) = (each for each in figure.axes[0].lines if "tail" in each.get_label().lower())
-    inside = (z > line.get_xdata().min()) & (z < line.get_xdata().max())
-    assert_allclose(np.interp(z, *line.get_data())[inside], column[inside], atol=0.03)
+    rate = TailFDR().fit(z)
+    assert_allclose(column, rate.transform(z))
+    assert_allclose(line.get_ydata(), rate.transform(line.get_xdata()))
 
 
 @pytest.mark.parametrize("null", NULLS)

@@ -1,17 +1,15 @@
 """What the fits gave: the new columns, the fitted estimators, and what they had to say."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import cast
 
 from skfdr import (
-    CentralMatchingNull,
     Finding,
     LocalFDR,
-    TheoreticalNull,
-    TruncatedNormalNull,
 )
 from skfdr.cli._errors import Caution
 from skfdr.cli._reading.numbers import Floats
@@ -19,12 +17,7 @@ from skfdr.cli._recognising.groups import Group
 from skfdr.cli._recognising.rows import Facts
 from skfdr.exceptions import SkfdrWarning
 
-NULLS: dict[str, Callable[[], Any]] = {
-    "auto": lambda: None,
-    "theoretical": TheoreticalNull,
-    "central-matching": CentralMatchingNull,
-    "truncated-normal": TruncatedNormalNull,
-}
+NULLS = ("auto", "normal", "theoretical", "central-matching", "truncated-normal")
 
 Remark = Finding | Caution
 
@@ -38,7 +31,7 @@ class Settings:
 
     def estimator(self, tail: str = "two-sided") -> LocalFDR:
         """The local fdr with these settings."""
-        return LocalFDR(null=NULLS[self.null](), threshold=self.threshold, tail=tail)
+        return LocalFDR(null=self.null, threshold=self.threshold, tail=tail)
 
 
 @dataclass(frozen=True)
@@ -50,6 +43,16 @@ class Fit:
     tail: str
     model: LocalFDR | None
     remarks: list[Remark]
+
+    @cached_property
+    def comparison(self) -> Finding | None:
+        """The list beside Benjamini and Hochberg's."""
+        return None if self.model is None else cast(Finding, self.model.comparison())
+
+    @cached_property
+    def described(self) -> dict[str, str]:
+        """The rows of the estimator's own summary."""
+        return {} if self.model is None else dict(self.model.summary().sections[0][1])
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,18 @@ from skfdr.cli._recognising.study import Study
 REFERENCE = (
     "Efron B (2007). Size, power and false discovery rates. Annals of Statistics 35(4), 1351-1377."
 )
+_STAND_INS = ("too-few-cases", "centre-not-normal")
 _EFRON = "the two-groups model of Efron (2007)"
 _NULLS = {
     "auto": (
-        f"skfdr's own default method, which builds on {_EFRON}. It fits the null distribution "
-        "together with a mixture of normal distributions for the real effects"
+        f"skfdr's own default method, which builds on {_EFRON}. It averages three accounts "
+        "of the null distribution: N(0, 1), a wider or shifted normal, and a shape distorted by "
+        "correlation between tests. The null is never narrower than N(0, 1), and the method "
+        "models real effects as a mixture of normal distributions"
+    ),
+    "normal": (
+        f"skfdr's own method for a normal null, which builds on {_EFRON}. This method fits the "
+        "null's mean and width together with a mixture of normal distributions for real effects"
     ),
     "theoretical": f"{_EFRON}, with the theoretical null distribution N(0, 1)",
     "central-matching": f"{_EFRON}, with an empirical null estimated by central matching",
@@ -47,17 +54,23 @@ def _tests(rows: Rows, analysis: Analysis) -> list[str]:
 
 
 def _estimate(analysis: Analysis) -> list[str]:
-    models = [fit.model for fit in analysis.fits if fit.model is not None]
-    apart = f", separately in each of {len(models):,} groups," if len(analysis.fits) > 1 else ""
+    fits = [fit for fit in analysis.fits if fit.model is not None]
+    apart = f", separately in each of {len(fits):,} groups," if len(analysis.fits) > 1 else ""
     sentences = [
         f"Local false discovery rates (fdr) and q-values were estimated{apart} with skfdr "
         f"{__version__}, using {_NULLS[analysis.settings.null]}."
     ]
-    if len(models) == 1:
-        null = models[0].null_
+    if len(fits) == 1 and (model := fits[0].model) is not None:
+        null = model.null_
         sentences.append(
-            f"The null distribution had mean {round(null.delta_, 2) + 0.0:.2f} and standard "
-            f"deviation {null.sigma_:.2f}, and held {null.p0_:.1%} of the tests."
+            f"The null distribution ({fits[0].described['Null']}) had mean "
+            f"{round(null.delta_, 2) + 0.0:.2f} and standard deviation {null.sigma_:.2f}, and "
+            f"held {null.p0_:.1%} of the tests."
+        )
+    elif n_small := sum(each.code in _STAND_INS for fit in fits for each in fit.remarks):
+        sentences.append(
+            f"In {counted(n_small, 'group')} no null could be estimated, and a conservative one "
+            "stood in."
         )
     return sentences
 

@@ -16,7 +16,7 @@ from skfdr.cli._recognising.rows import Facts, Rows
 from skfdr.cli._writing.methods import REFERENCE, methods_paragraph
 from skfdr.cli._writing.plots import plots
 from skfdr.cli._writing.summary import fit_facts, input_facts, top_rows, top_values
-from skfdr.cli._writing.wording import warnings_of
+from skfdr.cli._writing.wording import differences_of, warnings_of
 
 TOP_ROWS = 20
 MAX_PLOTTED_GROUPS = 24
@@ -56,8 +56,8 @@ def report_html(name: str, rows: Rows, analysis: Analysis) -> str:
     tops = [top_rows(analysis, fit, TOP_ROWS).tolist() for fit in fits]
     cells = _cells(rows, [row for top in tops for row in top])
     body = [_tag("h1", f"False discovery rates for {name}")]
-    advice = [_tag("p", text, "warning") for text in warnings_of(fits)]
-    advice += [_tag("p", text, "hint") for text in rows.hints]
+    advice = [_tag("p", text, "warning") for text in warnings_of(fits, rows)]
+    advice += [_tag("p", text, "hint") for text in (*differences_of(fits, rows), *rows.hints)]
     if len(fits) > 1:
         body += [_overview(analysis), *advice]
     with progress_bar("Drawing", len(fits), unit="groups") as progress:

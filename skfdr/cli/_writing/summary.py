@@ -9,9 +9,13 @@ from skfdr.cli._analysing.analysis import Analysis, Fit
 from skfdr.cli._errors import counted, one_line
 from skfdr.cli._recognising.rows import Facts, Rows
 from skfdr.cli._writing.table import kept_names
-from skfdr.cli._writing.wording import warnings_of
+from skfdr.cli._writing.wording import differences_of, warnings_of
 
 _LISTED_LINES = 3
+_BOTH_LEVELS = (
+    "Benjamini-Hochberg lists {benjamini_hochberg_05:,.0f} at 0.05 and "
+    "{benjamini_hochberg:,.0f} at 0.1"
+)
 _FORMATS = {"z_value": ".2f", "effect": ".3g"}
 
 
@@ -21,7 +25,8 @@ def summary_text(name: str, rows: Rows, analysis: Analysis) -> str:
     for fit in analysis.fits:
         heading = [("Group", fit.group.name)] if fit.group.name else []
         parts.append("\n" * len(heading) + as_text([*heading, *fit_facts(analysis, fit, rows)]))
-    advice = [("Warning", text) for text in warnings_of(analysis.fits)]
+    advice = [("Difference", text) for text in differences_of(analysis.fits, rows)]
+    advice += [("Warning", text) for text in warnings_of(analysis.fits, rows)]
     advice += [("Hint", text) for text in rows.hints]
     if advice:
         parts.append("\n" * (len(analysis.fits) > 1) + as_text(advice))
@@ -47,7 +52,7 @@ def input_facts(name: str, rows: Rows, analysis: Analysis) -> Facts:
 
 def fit_facts(analysis: Analysis, fit: Fit, rows: Rows | None = None) -> Facts:
     """The source of a group's z-values, its null, its discoveries and its power."""
-    if fit.model is None:
+    if fit.model is None or fit.comparison is None:
         return [("No fit", f"to {fit.method}")]
     z, fdr = analysis.z[fit.group.rows], analysis.local_fdr[fit.group.rows]
     facts = [("z-values", fit.method)]
@@ -65,17 +70,17 @@ def fit_facts(analysis: Analysis, fit: Fit, rows: Rows | None = None) -> Facts:
     )
     if found.any():
         if fit.tail == "two-sided":
-            n_left = np.count_nonzero(z[found] < null.delta_)
+            n_left = np.count_nonzero(z[found] < 0)
             discoveries += f" ({n_left:,} down, {found.sum() - n_left:,} up)"
         discoveries += f"; expected to be false: {fdr[found].sum():,.1f}"
-    described = dict(fit.model.summary().sections[0][1])
     delta = round(null.delta_, 3) + 0.0  # Never -0.000.
     estimates = f"delta = {delta:.3f}, sigma = {null.sigma_:.3f}, p0 = {null.p0_:.3f}"
     return [
         *facts,
         ("Null", f"{estimates} (--null {settings.null})"),
         ("Discoveries", discoveries),
-        ("Power", described["Power"]),
+        ("Power", fit.described["Power"]),
+        ("Versus", _BOTH_LEVELS.format_map(fit.comparison.figures)),
     ]
 
 

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 
 from skfdr.cli._analysing.analysis import Fit, Remark
 from skfdr.cli._errors import Caution, listed
+from skfdr.cli._recognising.rows import Rows
+from skfdr.cli._recognising.study import Study
 
+_AGREEMENT = "like-benjamini-hochberg"
 _MANUAL = "docs/command-line.md"
 _P_FLAGS = "--p COLUMN, with --sign COLUMN if there are directions"
 _AUTO = "Try --null auto."
@@ -71,25 +74,54 @@ REMEDIES = {
     "drop-or-transpose": "Check that the column holds a different test in each row.",
 }
 
+# Where the command ran the tests itself, the advice on result tables does not apply.
+STUDY_REMEDIES = REMEDIES | {
+    "adjust-for-factors": (
+        "Look at the histogram that --report FILE draws. Naming known batches with --adjust "
+        "COLUMN, or removing more hidden factors with --factors N, may find more."
+    ),
+    "adjust-or-theoretical": (
+        "Name known batches with --adjust COLUMN. If you expect most genes to differ, add "
+        "--null theoretical."
+    ),
+    "look-at-histogram-or-default": "Use --null auto, which need not be normal.",
+    "benjamini-hochberg": "For a short list, adjust the p_value column by Benjamini-Hochberg.",
+    "blank-untested": "If these genes were not measured, remove their rows.",
+}
 
-def worded(remark: Remark) -> str:
+
+def worded(remark: Remark, rows: Rows | None = None) -> str:
     """What happened, why, what to do, and where the manual says more."""
     if isinstance(remark, Caution):
         return f"{remark.message} See {_MANUAL}#{remark.code}" if remark.code else remark.message
-    return remark.worded(REMEDIES)
+    return remark.worded(STUDY_REMEDIES if isinstance(rows, Study) else REMEDIES)
 
 
-def warnings_of(fits: Sequence[Fit]) -> list[str]:
-    """Each finding once, however many groups have it."""
+def warnings_of(fits: Sequence[Fit], rows: Rows | None = None) -> list[str]:
+    """Each warning once, however many groups have it."""
+    return _once([(fit, fit.remarks) for fit in fits], rows)
+
+
+def differences_of(fits: Sequence[Fit], rows: Rows | None = None) -> list[str]:
+    """Why lists differ greatly from Benjamini-Hochberg's, each reason once."""
+    differing = [
+        (fit, [each for each in [fit.comparison] if each and each.code != _AGREEMENT])
+        for fit in fits
+    ]
+    return _once(differing, rows)
+
+
+def _once(remarks: Sequence[tuple[Fit, Sequence[Remark]]], rows: Rows | None) -> list[str]:
     shared: dict[object, list[tuple[Fit, Remark]]] = {}
-    for fit in fits:
+    for fit, its_remarks in remarks:
         seen: Counter[object] = Counter()  # One fit may find two piles.
-        for remark in fit.remarks:
+        for remark in its_remarks:
             kind = remark.code or remark.message, getattr(remark, "remedy", None)
             seen[kind] += 1
             shared.setdefault((kind, seen[kind]), []).append((fit, remark))
     return [
-        _where([fit for fit, _ in each], len(fits)) + worded(each[0][1]) for each in shared.values()
+        _where([fit for fit, _ in each], len(remarks)) + worded(each[0][1], rows)
+        for each in shared.values()
     ]
 
 
