@@ -50,3 +50,14 @@ def test_spreading_keeps_the_total_and_the_mean(values):
     assert shares.min() >= 0
     assert shares.sum() == pytest.approx(len(values))
     assert shares @ nodes == pytest.approx(sum(values), abs=1e-9)
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+@pytest.mark.parametrize("scale", [1e-3, 1, 6, 1e9])
+@pytest.mark.parametrize("odd", [[], [np.nan], [0, -0.0, 1e-30, -15, 15, np.inf, np.nan, -1e30]])
+def test_tallying_gives_the_cells_that_sorting_does(dtype, scale, odd):
+    z = np.append(scale * np.random.default_rng(0).standard_normal(140_000), odd * 3).astype(dtype)
+    tallied, in_order = Sample.bounded(z), Sample.exact(z).shrunk()
+    assert tallied.shift == in_order.shift
+    for field in ("low", "high", "weight"):
+        assert np.array_equal(getattr(tallied, field), getattr(in_order, field))

@@ -18,13 +18,13 @@ class Lookup:
         """`log_rate` serves for NaN, and beyond the values."""
         middle = self._middle
         with np.errstate(invalid="ignore", over="ignore"):
-            position = z - self._center
-            position *= self._per_unit
+            position = (z - self._center if self._center else z) * self._per_unit
             position += middle
-            index = position.astype(np.intp)
-            inside = position.min(initial=0) >= 0 and position.max(initial=0) < 2 * middle
+            whole = np.floor(position)  # subtracting floats is twice as fast as integers
+            index = whole.astype(np.intp)
+            inside = whole.min(initial=0) >= 0 and whole.max(initial=0) < 2 * middle
             beyond = None if inside else np.flatnonzero(~(np.abs(position - middle) < middle))
-            position -= index
+            position -= whole
             position *= self._slopes.take(index, mode="clip")
             position += self._values.take(index, mode="clip")
         if beyond is not None:

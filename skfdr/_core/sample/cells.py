@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..blocks import CACHE_BLOCK, apply, map_blocks, slices
 from ..types import Array, Cached
+from .tally import LEAST_SHIFT, tally
 
 MAX_CELLS = 1 << 14
 EXACT = -1
@@ -40,6 +41,8 @@ class Sample(Cached):
     @classmethod
     def bounded(cls, z: Array, weight: Array | None = None, threads: int = 1) -> Sample:
         def of_block(part: slice) -> Sample:
+            if weight is None and (tallied := _without_sorting(z[part])):
+                return tallied
             values, weights = _sorted_cases(z[part], None if weight is None else weight[part])
             return _coarsened(values, values, weights, EXACT)
 
@@ -185,6 +188,18 @@ def _sorted_cases(z: Array, weight: Array | None) -> tuple[Array, Array | None]:
     values = np.asarray(z[kept], dtype=dtype)
     order = np.argsort(values)
     return values[order], np.asarray(weight[kept], dtype=np.float64)[order]
+
+
+def _without_sorting(z: Array) -> Sample | None:
+    """The same bounded sample as by sorting, and faster; None if z is too short, tied or close."""
+    if len(z) < 8 * MAX_CELLS:
+        return None
+    shift = _least_shift(_sorted_cases(z[:: len(z) // (2 * MAX_CELLS)], None)[0], EXACT)
+    if shift < LEAST_SHIFT:
+        return None
+    low, high, weight, far = tally(z, shift)
+    sample = Sample(low, high, weight, shift)
+    return _merged(sample, Sample.exact(far)) if len(far) else sample.shrunk()
 
 
 def _merged(a: Sample, b: Sample) -> Sample:
