@@ -62,6 +62,10 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     if arguments.samples is not None:
         if stray := sorted(given & _OF_RESULTS):
             parser.error(f"--{stray[0]} is for a table of results, and does not go with --samples")
+        if arguments.covariate:
+            parser.error(
+                "--covariate is for a table of results; columns of the sample sheet go in --adjust"
+            )
         if arguments.target is None:
             parser.error(
                 "--samples needs --target COLUMN, the sheet's column to test the genes against"
@@ -143,6 +147,14 @@ def _parser() -> argparse.ArgumentParser:
         metavar="NULL",
         help=f"{', '.join(NULLS)}; theoretical is N(0, 1), and the others are estimated; all "
         "but auto trust the null to be normal, however narrow (default: auto)",
+    )
+    add(
+        "--covariate",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="let the rates vary with a column of numbers or labels, such as baseMean; may be "
+        "repeated",
     )
     add(
         "--threshold",

@@ -101,7 +101,7 @@ def _score_results(
 ) -> tuple[Rows, Analysis]:
     table = open_table(arguments.input, scratch, arguments.sheet, arguments.encoding)
     flags = Flags(arguments.z, arguments.t, arguments.df, arguments.p, arguments.sign)
-    evidence = read_evidence(table, flags, arguments.group, arguments.na)
+    evidence = read_evidence(table, flags, arguments.group, arguments.covariate, arguments.na)
     check_format(evidence, len(OUTPUT_COLUMNS), arguments.output)
     analysis = analyse_results(evidence, settings)
     if all(fit.model is None for fit in analysis.fits):

@@ -102,6 +102,7 @@ def test_long_steps_show_progress(score, limma, monkeypatch):
         ("--target condition", 2, "add --samples"),
         ("--samples s.csv", 2, "needs --target"),
         ("--samples s.csv --target a --group b", 2, "does not go with --samples"),
+        ("--samples s.csv --target a --covariate age", 2, "go in --adjust"),
         ("--factors -1", 2, "neither auto nor a count"),
         ("--df 0", 1, "must be positive"),
         ("--z zed", 1, "no column 'zed'; the table has 'logFC', 't', 'P.Value', 'gene'"),

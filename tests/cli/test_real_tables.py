@@ -35,7 +35,7 @@ def test_a_table_is_scored_without_flags(run, shared, name):
     assert_allclose(outcome.z, expected(pd.read_csv(path, **options)), atol=1e-8)
     typed = pd.read_csv(path, header=None, dtype=str, na_filter=False, **options)
     assert [row[:-3] for row in outcome.rows] == typed.to_numpy().tolist()
-    assert "Hint" not in outcome.err
+    assert "--group" not in outcome.err
 
 
 def by(p, direction):

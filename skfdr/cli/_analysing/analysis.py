@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import cast
 
 from skfdr import (
+    CovariateFDR,
     Finding,
     LocalFDR,
 )
@@ -36,18 +37,32 @@ class Settings:
 
 @dataclass(frozen=True)
 class Fit:
-    """The outcome for one group. `model` is None if the group could not be fitted."""
+    """The outcome for one group.
+
+    `model` is the fit without covariates, or None if the group could not be fitted. With
+    covariates, the rates come from `along`.
+    """
 
     group: Group
     method: str
     tail: str
     model: LocalFDR | None
     remarks: list[Remark]
+    along: CovariateFDR | None = None
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def comparison(self) -> Finding | None:
         """The list beside Benjamini and Hochberg's."""
-        return None if self.model is None else cast(Finding, self.model.comparison())
+        model = self.along or self.model
+        return None if model is None else cast(Finding, model.comparison())
+
+    @property
+    def covariates(self) -> dict[str, bool]:
+        """Each covariate's name, and whether it told enough to be used."""
+        if self.along is None:
+            return {}
+        return dict(zip(self.along.feature_names_in_[1:], map(bool, self.along.used_), strict=True))
 
     @cached_property
     def described(self) -> dict[str, str]:

@@ -1,10 +1,11 @@
 """The rates of a result table: a fit to the z-values of each group."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from skfdr import LocalFDR, TailFDR
+from skfdr import CovariateFDR, LocalFDR, TailFDR
+from skfdr._optional import require
 from skfdr.cli._analysing.analysis import Analysis, Fit, Remark, Settings, as_remark, collecting
 from skfdr.cli._progress import progress_bar
 from skfdr.cli._reading.numbers import Floats
@@ -22,34 +23,52 @@ def analyse_results(evidence: Evidence, settings: Settings) -> Analysis:
             progress.update()
             return to_z_values(evidence, group)
 
-        return analyse_groups(len(evidence.lines), evidence.groups, convert, settings)
+        return analyse_groups(
+            len(evidence.lines), evidence.groups, convert, settings, evidence.covariates
+        )
 
 
 def analyse_groups(
-    n_rows: int, groups: list[Group], convert: Callable[[Group], Converted], settings: Settings
+    n_rows: int,
+    groups: list[Group],
+    convert: Callable[[Group], Converted],
+    settings: Settings,
+    covariates: Mapping[str, np.ndarray] | None = None,
 ) -> Analysis:
     """Fit the z-values that `convert` gives for each group."""
-    z, local_fdr, tail_fdr = scores = np.full((3, n_rows), np.nan)
+    scores = np.full((3, n_rows), np.nan)
     fits = []
     for group in groups:
         converted = convert(group)
-        z[group.rows] = converted.z
+        scores[0, group.rows] = converted.z
         remarks: list[Remark] = [*converted.cautions]
+        columns = {name: values[group.rows] for name, values in (covariates or {}).items()}
         try:
             with collecting() as noticed:
-                model, local_fdr[group.rows], tail_fdr[group.rows] = _fit(converted, settings)
+                model, along, scores[1:, group.rows] = _fit(converted, columns, settings)
             # What a fit says of a filtered table is a symptom, and its remedies would mislead.
             if not any(each.code == "filtered-table" for each in remarks):
                 remarks += noticed
         except ValueError as error:
-            model, remarks = None, [as_remark(error), *remarks]
-        fits.append(Fit(group, converted.method, converted.tail, model, remarks))
+            model, along, remarks = None, None, [as_remark(error), *remarks]
+        fits.append(
+            Fit(group, converted.method, converted.tail, model, remarks, along, converted.notes)
+        )
     return Analysis(dict(zip(OUTPUT_COLUMNS, scores, strict=True)), fits, settings)
 
 
-def _fit(converted: Converted, settings: Settings) -> tuple[LocalFDR, Floats, Floats]:
-    z, model = converted.z, settings.estimator(converted.tail)
+def _fit(
+    converted: Converted, covariates: Mapping[str, np.ndarray], settings: Settings
+) -> tuple[LocalFDR, CovariateFDR | None, list[Floats]]:
+    """The fits without and with the covariates, and the local and the tail rates."""
+    z, tail = converted.z, converted.tail
+    if covariates:
+        cases = require("pandas", "cli").DataFrame({"z": z, **covariates})
+        along = CovariateFDR(settings.null, tail, settings.threshold).fit(cases)
+        rates = along.transform(cases), along.q_values(cases)
+        return along.estimator_, along, [np.ravel(each) for each in rates]
+    model = settings.estimator(tail)
     local_fdr = model.fit_transform(z)
     with collecting():  # The same null on the same data would say the same again.
-        tail_fdr = TailFDR(null=model.null, tail=model.tail).fit_transform(z)
-    return model, local_fdr, tail_fdr
+        tail_fdr = TailFDR(null=settings.null, tail=tail).fit_transform(z)
+    return model, None, [local_fdr, tail_fdr]

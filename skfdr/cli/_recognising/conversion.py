@@ -39,6 +39,7 @@ class Converted:
     method: str
     tail: str = "two-sided"
     cautions: tuple[Caution, ...] = ()
+    notes: tuple[str, ...] = ()  # For the user, but no part of the method.
 
 
 def to_z_values(evidence: Evidence, group: Group) -> Converted:
@@ -193,12 +194,13 @@ def _unsigned(log_p: Floats, p_source: str, reason: str) -> Converted:
 
 
 def _from_verified_z(z: Floats, log_p: Floats, method: str) -> Converted:
+    notes = []
     if n_withheld := np.count_nonzero(np.isnan(log_p) & ~np.isnan(z)):
-        method += (
-            f"; the p-value is withheld in {counted(n_withheld, 'row')}, as DESeq2 does for "
+        notes.append(
+            f"the p-value is withheld in {counted(n_withheld, 'row')}, as DESeq2 does for "
             "outliers, and only --z scores such rows"
         )
-    return Converted(np.where(np.isnan(log_p), np.nan, z), method)
+    return Converted(np.where(np.isnan(log_p), np.nan, z), method, notes=tuple(notes))
 
 
 def _comparable(statistic: Floats, log_p: Floats) -> tuple[Floats, Floats, Floats]:

@@ -21,6 +21,7 @@ from skfdr.cli._reading.numbers import (
 )
 from skfdr.cli._reading.table import Block, Table
 from skfdr.cli._recognising.columns import Flags, choose_columns, named_column
+from skfdr.cli._recognising.covariates import Covariate, covariate_hints, named_covariates
 from skfdr.cli._recognising.declaration import Match, find_column
 from skfdr.cli._recognising.groups import (
     Group,
@@ -52,12 +53,20 @@ class Evidence(Rows):
     columns: Columns
     values: dict[Role, Floats]
     groups: list[Group]
+    covariates: dict[str, np.ndarray]  # By the column's label.
 
 
 def read_evidence(
-    table: Table, flags: Flags, group_by: Sequence[str], missing: Sequence[str]
+    table: Table,
+    flags: Flags,
+    group_by: Sequence[str],
+    along: Sequence[str],
+    missing: Sequence[str],
 ) -> Evidence:
-    """Choose the columns and read them. `missing` lists further spellings of a missing value."""
+    """Choose the columns and read them.
+
+    `along` names the covariates, and `missing` lists further spellings of a missing value.
+    """
     grouping = [named_column(table, name, "--group") for name in group_by]
     match = recognise_tool(table)
     columns = choose_columns(table, match, flags)
@@ -72,6 +81,7 @@ def read_evidence(
         [] if labels.columns else suspected_contrast_columns(match, table, identifier)
     )
     status = _Status(table, match)
+    covariates = [Covariate(table, i, spellings) for i in named_covariates(table, columns, along)]
 
     parts: dict[Role, list[Floats]] = {role: [] for role in positions}
     line_parts = []
@@ -85,6 +95,8 @@ def read_evidence(
                 parts[role][-1][untested] = np.nan
             for each in (labels, suspected):
                 each.add(map(block.column, each.columns))
+            for covariate in covariates:
+                covariate.add(block)
             line_parts.append(block.lines)
             progress.update(len(block.lines))
     values = {role: np.concatenate(parts.pop(role)) for role in positions}
@@ -99,14 +111,19 @@ def read_evidence(
         tool=match.tool.name if match else "",
         lines=lines,
         identifier=identifier,
-        shown=sorted(set(positions.values())),
+        shown=sorted({*positions.values(), *(each.column for each in covariates)}),
         decimal=decimal,
         notes=notes,
         facts=[*_tool_facts(match, columns, is_chosen=flags != Flags()), *status.facts()],
-        hints=[*columns.hints, *stacking_hints(table, suspected, len(lines))],
+        hints=[
+            *columns.hints,
+            *stacking_hints(table, suspected, len(lines)),
+            *([] if covariates else covariate_hints(table, match, len(lines))),
+        ],
         columns=columns,
         values=values,
         groups=groups,
+        covariates={table.label(each.column): each.values() for each in covariates},
     )
 
 

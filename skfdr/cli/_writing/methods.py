@@ -72,6 +72,13 @@ def _estimate(analysis: Analysis) -> list[str]:
             f"In {counted(n_small, 'group')} no null could be estimated, and a conservative one "
             "stood in."
         )
+    if used := dict.fromkeys(name for fit in fits for name, used in fit.covariates.items() if used):
+        sentences.append(
+            "The null and the share of real effects were then allowed to vary with "
+            f"{' and '.join(used)}, by skfdr's own method."
+        )
+    if any(fit.covariates for fit in fits):
+        sentences.append("A q-value is the mean local fdr of the tests whose own is no larger.")
     return sentences
 
 

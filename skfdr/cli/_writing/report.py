@@ -43,7 +43,7 @@ th:first-child, td:first-child { text-align: left; }
 """
 _GLOSSARY = [
     ("z_value", "The row's evidence on the standard normal scale."),
-    ("local_fdr", "The estimated probability that this row is null, given its z-value."),
+    ("local_fdr", "The estimated probability that this row is null, and so a false lead."),
     ("tail_fdr", "The estimated share of null rows among those at least as extreme: a q-value."),
     ("Null", "Rows with no effect: a share p0 of all, with mean z delta and spread sigma."),
     ("Efdr", "The mean local fdr of the nonnull rows. Near 0.2 is good power; 0.5 is poor."),

@@ -55,7 +55,7 @@ def fit_facts(analysis: Analysis, fit: Fit, rows: Rows | None = None) -> Facts:
     if fit.model is None or fit.comparison is None:
         return [("No fit", f"to {fit.method}")]
     z, fdr = analysis.z[fit.group.rows], analysis.local_fdr[fit.group.rows]
-    facts = [("z-values", fit.method)]
+    facts = [("z-values", "; ".join([fit.method, *fit.notes]))]
     if rows is not None and (unscored := rows.lines[fit.group.rows][np.isnan(z)]).size:
         word = rows.table.row_word
         listed = ", ".join(map(str, unscored[:_LISTED_LINES]))
@@ -75,11 +75,21 @@ def fit_facts(analysis: Analysis, fit: Fit, rows: Rows | None = None) -> Facts:
         discoveries += f"; expected to be false: {fdr[found].sum():,.1f}"
     delta = round(null.delta_, 3) + 0.0  # Never -0.000.
     estimates = f"delta = {delta:.3f}, sigma = {null.sigma_:.3f}, p0 = {null.p0_:.3f}"
+    power = fit.described["Power"]
+    if fit.covariates:
+        uses = [
+            f"{name} is {'used' if is_used else 'not used, as it tells nothing beyond chance'}"
+            for name, is_used in fit.covariates.items()
+        ]
+        if any(fit.covariates.values()):
+            uses.append(f"with none, there are {np.sum(fit.model.predict(z)):,} discoveries")
+            power += ", with no covariate"
+        facts.append(("Covariates", "; ".join(uses)))
     return [
         *facts,
         ("Null", f"{estimates} (--null {settings.null})"),
         ("Discoveries", discoveries),
-        ("Power", fit.described["Power"]),
+        ("Power", power),
         ("Versus", _BOTH_LEVELS.format_map(fit.comparison.figures)),
     ]
 
