@@ -11,8 +11,7 @@ from ..stats._arguments import Floats
 Genes = Any  # an ndarray of any real type, or a SciPy matrix in CSR format
 Advance = Callable[[int], object]  # is told how many more genes are done
 
-_BLOCK_VALUES = 2**18
-_LEAST_BLOCK_GENES = 8
+_BLOCK_VALUES, _BLOCK_GENES, _MOST_VALUES = 2**18, 512, 2**22
 _EXCERPT_VALUES = 2**23
 _EXCERPT_GENES = (2_000, 30_000)
 
@@ -22,7 +21,10 @@ def unwatched(n_genes: int) -> None:
 
 
 def block_rows(n_genes: int, values_per_gene: int) -> Iterator[slice]:
-    step = max(_BLOCK_VALUES // values_per_gene, _LEAST_BLOCK_GENES)
+    """Blocks fit in the cache, unless that would leave too few genes to share the overhead."""
+    step = max(
+        _BLOCK_VALUES // values_per_gene, min(_BLOCK_GENES, _MOST_VALUES // values_per_gene), 1
+    )
     return (slice(start, start + step) for start in range(0, n_genes, step))
 
 

@@ -33,7 +33,7 @@ class Confounding:
 
 
 def fit_confounding(
-    effects: Floats, loadings: Floats, df: float, spectrum: Spectrum
+    effects: Floats, loadings: Floats, df: float, spectrum: Spectrum, from_samples: float
 ) -> Confounding:
     """Regress the genes' effects on their loadings, both in units of the genes' noise.
 
@@ -44,9 +44,9 @@ def fit_confounding(
     """
     slopes, width = _mixture_regression(effects, loadings, min(df, _MOST_DF))
     squares = np.mean(slopes**2, axis=1)
-    expected = 1 + squares @ (spectrum.strengths / (1 + spectrum.strengths))
+    expected = 1 + squares @ spectrum.shares
     limit = spectrum.mean_variance(skipped=spectrum.df // 2)
-    null_variance = float(np.clip(width / expected, 1 / limit, limit))
+    null_variance = float(np.clip(width / expected, 1 / limit, max(limit, from_samples / expected)))
 
     signal = max(width - _SLACK * null_variance * expected, 0)
     error = (_ALIGNMENT * signal + width / len(effects)) / np.mean(loadings**2, axis=0)

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..stats._arguments import Floats
+from .design import Design
 from .variances import Trend, fit_moderation
 
 _MOST_FACTORS = 25
-_ROUNDS = 4
+_ROUNDS, _WEIGHT_ROUNDS = 4, 10
 _MOST_EXACT_SAMPLES = 500
 _EDGE_MARGIN = 1.1
 _QUIET_POWER = 3  # with 2, rare genes' z are too wide on yeast counts, and with 6, abundant ones'
@@ -23,6 +24,11 @@ class Spectrum:
     strengths: Floats
     """The variance that each factor adds along its direction, in units of a gene's own noise."""
     df: int
+
+    @property
+    def shares(self) -> Floats:
+        """The part of the variance along each direction that is the factor's."""
+        return self.strengths / (1 + self.strengths)
 
     def mean_variance(self, skipped: int = 0) -> float:
         """Of the residuals, in the same units, without the strongest directions."""
@@ -42,8 +48,8 @@ def fit_spectrum(
     most = min(df - 1, n_genes - 1, _MOST_FACTORS) if n_factors is None else n_factors
     spectrum = Spectrum(np.empty((n_samples, 0)), np.empty(0), df)
     for _ in range(_ROUNDS):
-        shares = spectrum.strengths / (1 + spectrum.strengths)
-        variance = np.maximum(squares - (residuals @ spectrum.directions) ** 2 @ shares, 0) / df
+        explained = (residuals @ spectrum.directions) ** 2 @ spectrum.shares
+        variance = np.maximum(squares - explained, 0) / df
         scale = fit_moderation(mean, variance, dfs, typical).posterior(mean, variance, dfs)[0]
         values, vectors = _leading(residuals / np.sqrt(scale)[:, None], min(most + 1, df))
         total = np.sum(squares / scale)
@@ -71,6 +77,24 @@ def noise_trend(residuals: Floats, mean: Floats, variance: Floats, spectrum: Spe
     quiet = squares - (residuals @ spectrum.directions) ** 2 @ (1 - weights)
     ratios = np.maximum(quiet / variance, _NOTHING)
     return Trend.through(mean, ratios / ratios.mean())
+
+
+def variance_from_samples(spectrum: Spectrum, design: Design) -> float:
+    """Give the variance that an effect has from each sample's own noise, in the spectrum's units.
+
+    If one group is noisier than the other, that is more than the quietest directions show. With
+    weights w, the inverse of the residuals' covariance has the diagonal w (1 - leverage).
+    """
+    basis = np.hstack([design.adjusting, design.contrasts()[0]])
+    free = 1 - np.sum(basis**2, axis=1)
+    diagonal = free - spectrum.directions**2 @ spectrum.shares
+    known = free > _NOTHING
+    weights = np.ones(len(basis))
+    for _ in range(_WEIGHT_ROUNDS):
+        covariance = np.linalg.inv(basis.T * weights @ basis)
+        free = 1 - weights * np.sum(basis @ covariance * basis, axis=1)
+        weights[known] = np.maximum(diagonal[known], _NOTHING) / np.maximum(free[known], _NOTHING)
+    return float(np.diag(covariance)[design.adjusting.shape[1] :].mean())
 
 
 def _above_noise(values: Floats, floors: Floats, df: int, n_genes: int) -> int:

@@ -104,7 +104,7 @@ class Regression:
         rank = np.full(n_genes, n_terms)
         uneven = np.flatnonzero(~observed.all(axis=1) | (weights is not None))
         shared = of_priors.T @ of_priors + _RIDGE * np.eye(n_terms)
-        for part in block_rows(len(uneven), of_samples.size // 8 + 1):
+        for part in block_rows(len(uneven), of_samples.size):
             rows = uneven[part]
             precision = observed[rows] if weights is None else observed[rows] * weights[rows]
             root = np.linalg.cholesky((of_samples.T * precision[:, None]) @ of_samples + shared)

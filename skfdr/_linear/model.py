@@ -12,7 +12,7 @@ from .blocks import Advance, Genes, block_rows, dense_rows, excerpt_rows, unwatc
 from .confounding import Confounding, fit_confounding
 from .counts import CountModel, fit_counts
 from .design import Design
-from .factors import Spectrum, fit_spectrum, noise_trend
+from .factors import Spectrum, fit_spectrum, noise_trend, variance_from_samples
 from .least_squares import Estimates, Regression, concatenated
 from .variances import Moderation, Trend, fit_moderation
 
@@ -164,7 +164,15 @@ def _fit_factors(
     effects = second.effects[typical] @ design.contrasts()[1].T / noise
     loadings = second.loadings[typical] * size / noise
     return Factors(
-        spectrum, trend, fit_confounding(effects, loadings, float(np.median(df)), spectrum)
+        spectrum,
+        trend,
+        fit_confounding(
+            effects,
+            loadings,
+            float(np.median(df)),
+            spectrum,
+            variance_from_samples(spectrum, design),
+        ),
     )
 
 
