@@ -13,13 +13,14 @@ from .._estimators.parameters import invalid, is_auto, is_count
 from .._input import input_names, unfitted_on_failure
 from .._linear.design import Design
 from .._linear.model import Scores, fit_model
+from .._storage.codec import Stored
 from ..exceptions import FallbackWarning
 from .matrix import Matrix, read_genes, warn_of_wrong_scale
 from .progress import progress_bar
 from .variables import read_design
 
 
-class LinearModelZ(TransformerMixin, BaseEstimator):
+class LinearModelZ(Stored, TransformerMixin, BaseEstimator):
     """Test every gene against a target, adjusting for covariates, and give its z-value.
 
     X is genes by samples, dense or sparse: log expression with NaN for a missing value, or raw

@@ -15,6 +15,7 @@ from .._estimators.parameters import generator, invalid, is_count, is_number, wi
 from .._input import input_names, unfitted_on_failure
 from .._linear.model import Scores
 from .._linear.resampling import interval, resampled_scores
+from .._storage.codec import Stored
 from ..exceptions import SkfdrWarning
 from .linear_model import LinearModelZ, matrix_tags
 from .matrix import Matrix
@@ -24,7 +25,7 @@ from .summary import describe_list, describe_study
 COLUMNS = ("effect", "standard_error", "p_value", "z_value", "local_fdr", "tail_fdr")
 
 
-class GeneScorer(TransformerMixin, BaseEstimator):
+class GeneScorer(Stored, TransformerMixin, BaseEstimator):
     """Score every gene of a study: its effect, p-value and false discovery rates.
 
     This is :class:`LinearModelZ`, then :class:`LocalFDR` and :class:`TailFDR` on its z-values.

@@ -18,6 +18,7 @@ _WIDTHS, _AVOIDS_ZERO = np.array([(4, 0), (12, 0), (40, 0), (2.5, 1), (5, 1)]).T
 _STEPS = 15
 _MOST_DF = 200.0
 
+_UNSEEN = 4.0
 _SLACK = 1.3  # the errors may have this multiple of the null's variance with no dense signal
 _ALIGNMENT = 0.3  # the share of a dense signal's variance that may lie along one factor
 _EVIDENT = 4.0  # a squared slope of this many error variances is confounding, not chance
@@ -45,8 +46,11 @@ def fit_confounding(
     slopes, width = _mixture_regression(effects, loadings, min(df, _MOST_DF))
     squares = np.mean(slopes**2, axis=1)
     expected = 1 + squares @ spectrum.shares
-    limit = spectrum.mean_variance(skipped=spectrum.df // 2)
-    null_variance = float(np.clip(width / expected, 1 / limit, max(limit, from_samples / expected)))
+    spread = spectrum.mean_variance(skipped=spectrum.df // 2)
+    # With few directions seen, the next one is more often noisier than they were.
+    highest = spread * spectrum.mean_variance() ** (_UNSEEN / spectrum.df**2)
+    highest = max(highest, from_samples / expected)
+    null_variance = float(np.clip(width / expected, 1 / spread, highest))
 
     signal = max(width - _SLACK * null_variance * expected, 0)
     error = (_ALIGNMENT * signal + width / len(effects)) / np.mean(loadings**2, axis=0)

@@ -13,7 +13,7 @@ _MOST_FACTORS = 25
 _ROUNDS, _WEIGHT_ROUNDS = 4, 10
 _MOST_EXACT_SAMPLES = 500
 _EDGE_MARGIN = 1.1
-_QUIET_POWER = 3  # with 2, rare genes' z are too wide on yeast counts, and with 6, abundant ones'
+_QUIET_POWER = 2  # with 3, the z of abundant genes have heavy tails on real data
 _NOTHING = 1e-9  # of the mean eigenvalue
 
 

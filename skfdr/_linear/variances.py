@@ -1,15 +1,17 @@
 """Each gene's variance, shrunk toward that of all genes or of the genes of its own level."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import betaln, expit
 
 from ..exceptions import FitError
 from ..stats._arguments import Floats
 from ..stats._moderation import VariancePrior, log_bias
 
 _MOST_BINS = 40
+_ERRATIC_SHARE, _ERRATIC_DF = 0.02, 2.0
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,23 @@ class Moderation:
     log_trend: Trend
     prior: VariancePrior
     """Of the variances divided by the trend."""
+    allows_erratic: bool = False
+    """Whether a few genes may be far noisier than the prior says, and are then shrunk less."""
 
     def posterior(self, mean: Floats, variance: Floats, df: Floats) -> tuple[Floats, Floats]:
         """Give the moderated variances and their degrees of freedom."""
         trend = np.exp(self.log_trend(mean))
-        variance, df = self.prior.posterior(variance / trend, df)
-        return variance * trend, df
+        relative = variance / trend
+        moderated, total_df = self.prior.posterior(relative, df)
+        if self.allows_erratic:
+            loose = replace(self.prior, df=min(self.prior.df, _ERRATIC_DF))
+            high = relative > self.prior.variance
+            own = relative[high], df[high]
+            odds = _log_likelihood(loose, *own) - _log_likelihood(self.prior, *own)
+            chance = expit(odds + np.log(_ERRATIC_SHARE))
+            for usual, other in zip((moderated, total_df), loose.posterior(*own), strict=True):
+                usual[high] = usual[high] ** (1 - chance) * other**chance
+        return moderated * trend, total_df
 
 
 def fit_moderation(
@@ -64,4 +77,11 @@ def fit_moderation(
     trend = Trend.through(mean, logs)
     chosen = typical[varies] if np.count_nonzero(typical[varies]) >= 2 else slice(None)
     relative = variance / np.exp(trend(mean))
-    return Moderation(trend, VariancePrior.from_variances(relative[chosen], df[chosen]))
+    return Moderation(trend, VariancePrior.from_variances(relative[chosen], df[chosen]), True)
+
+
+def _log_likelihood(prior: VariancePrior, variance: Floats, df: Floats) -> Floats:
+    """The log density of an F distribution, less the terms that do not depend on the prior's df."""
+    prior_df = min(prior.df, prior.total_df)
+    spread = np.log1p(df * variance / (prior_df * prior.variance))
+    return -(df + prior_df) / 2 * spread - df / 2 * np.log(prior_df) - betaln(df / 2, prior_df / 2)

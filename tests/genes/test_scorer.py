@@ -70,6 +70,7 @@ def test_a_gene_does_not_depend_on_its_batch_or_on_pickling(is_counts):
     scorer = GeneScorer(STUDY.groups, counts=is_counts)
     table, stored = scorer.fit_transform(X), pickle.dumps(scorer)
     assert scorer.n_factors_
+    assert b"skfdr._" not in stored
     for rows in (slice(1), slice(1, 2), slice(None, None, -7)):
         assert_allclose(pickle.loads(stored).transform(X[rows]), table[rows], rtol=1e-8)
 
