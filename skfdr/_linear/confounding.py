@@ -18,7 +18,7 @@ _WIDTHS, _AVOIDS_ZERO = np.array([(4, 0), (12, 0), (40, 0), (2.5, 1), (5, 1)]).T
 _STEPS = 15
 _MOST_DF = 200.0
 
-_UNSEEN = 4.0
+_UNSEEN = 5.0
 _SLACK = 1.3  # the errors may have this multiple of the null's variance with no dense signal
 _ALIGNMENT = 0.3  # the share of a dense signal's variance that may lie along one factor
 _EVIDENT = 4.0  # a squared slope of this many error variances is confounding, not chance
@@ -38,19 +38,16 @@ def fit_confounding(
 ) -> Confounding:
     """Regress the genes' effects on their loadings, both in units of the genes' noise.
 
-    Dense signal would widen the null and bend the slopes. So the null may differ from what the
-    residuals suggest only as much as their own quieter directions differ from each other. The rest
+    Dense signal would widen the null and bend the slopes. So the null may exceed what the
+    residuals suggest only as much as their own quietest directions differ from each other. The rest
     of the width is signal, and the more there is, the nearer 0 the slopes are drawn. At 0, their
     variances give back the noise of the test with no factors.
     """
     slopes, width = _mixture_regression(effects, loadings, min(df, _MOST_DF))
     squares = np.mean(slopes**2, axis=1)
     expected = 1 + squares @ spectrum.shares
-    spread = spectrum.mean_variance(skipped=spectrum.df // 2)
-    # With few directions seen, the next one is more often noisier than they were.
-    highest = spread * spectrum.mean_variance() ** (_UNSEEN / spectrum.df**2)
-    highest = max(highest, from_samples / expected)
-    null_variance = float(np.clip(width / expected, 1 / spread, highest))
+    highest = max(_most_null_variance(spectrum), from_samples / expected)
+    null_variance = float(np.clip(width / expected, 1, highest))
 
     signal = max(width - _SLACK * null_variance * expected, 0)
     error = (_ALIGNMENT * signal + width / len(effects)) / np.mean(loadings**2, axis=0)
@@ -58,6 +55,15 @@ def fit_confounding(
     prior = np.maximum(1 / spectrum.df, squares - _EVIDENT * error)
     trust = prior / (prior + error)
     return Confounding(slopes * trust[:, None], error * trust, null_variance)
+
+
+def _most_null_variance(spectrum: Spectrum) -> float:
+    """It is 1 if most directions are plain noise, as then the target's will be."""
+    most = spectrum.mean_variance(skipped=2 * spectrum.df // 3)
+    if 2 * len(spectrum.strengths) < spectrum.df:
+        return most
+    # With few directions seen, the next one is more often noisier than they were.
+    return most * spectrum.mean_variance() ** (_UNSEEN / spectrum.df**2)
 
 
 def _mixture_regression(effects: Floats, loadings: Floats, df: float) -> tuple[Floats, float]:
