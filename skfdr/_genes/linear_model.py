@@ -14,9 +14,10 @@ from .._input import input_names, unfitted_on_failure
 from .._linear.design import Design
 from .._linear.model import Scores, fit_model
 from .._storage.codec import Stored
-from ..exceptions import FallbackWarning
+from ..exceptions import FallbackWarning, ZeroAssumptionWarning
 from .matrix import Matrix, read_genes, warn_of_wrong_scale
 from .progress import progress_bar
+from .summary import caution_on_factors
 from .variables import read_design
 
 
@@ -181,14 +182,20 @@ class LinearModelZ(Stored, TransformerMixin, BaseEstimator):
                     matrix.genes, design, n_factors, counts=self.counts, advance=advance
                 )
             self._publish()
-            if n_factors and self.n_factors_ < n_factors:
-                warnings.warn(
-                    f"Only {self.n_factors_} of the {n_factors} factors were removed: too few "
-                    "genes or samples vary independently to estimate more.",
-                    FallbackWarning,
-                    stacklevel=3,
-                )
+            self._warn_of_factors(n_factors)
         return matrix, scores
+
+    def _warn_of_factors(self, wanted: int | None) -> None:
+        if wanted and self.n_factors_ < wanted:
+            warnings.warn(
+                f"Only {self.n_factors_} of the {wanted} factors were removed: too few genes or "
+                "samples vary independently to estimate more.",
+                FallbackWarning,
+                stacklevel=4,
+            )
+        if caution := caution_on_factors(self._model.adjustment):
+            advice = "Look at factors_, and compare with n_factors=0."
+            warnings.warn(f"{caution} {advice}", ZeroAssumptionWarning, stacklevel=4)
 
     def _scores(self, X: Any) -> tuple[Matrix, Scores]:
         matrix = self._read(X)

@@ -1,6 +1,7 @@
 """From a study's matrix to a table of genes, in one transformer."""
 
 import warnings
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,15 @@ from sklearn.base import BaseEstimator, TransformerMixin, clone
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._estimators import LocalFDR, Summary, TailFDR
-from .._estimators.parameters import generator, invalid, is_count, is_number, with_default
+from .._estimators import CovariateFDR, LocalFDR, Summary, TailFDR
+from .._estimators.parameters import (
+    generator,
+    invalid,
+    is_count,
+    is_number,
+    probability,
+    with_default,
+)
 from .._input import input_names, unfitted_on_failure
 from .._linear.model import Scores
 from .._linear.resampling import interval, resampled_scores
@@ -54,9 +62,10 @@ class GeneScorer(Stored, TransformerMixin, BaseEstimator):
         Whether X holds raw counts.
     reference : label, default=None
         The group whose mean is subtracted.
-    estimator : LocalFDR, default=None
+    estimator : LocalFDR or CovariateFDR, default=None
         None is ``LocalFDR()``. Its density, null and tail serve for ``tail_fdr`` too. For several
-        groups, its tail is set to "right".
+        groups, its tail is set to "right". A :class:`CovariateFDR` is given each gene's mean
+        expression as its covariate.
     progress : bool, default=None
         Whether to show a progress bar. None shows one after three seconds, if the `progress`
         extra is installed.
@@ -65,12 +74,12 @@ class GeneScorer(Stored, TransformerMixin, BaseEstimator):
     ----------
     linear_model_ : LinearModelZ
         The fitted model of the genes.
-    estimator_ : LocalFDR
+    estimator_ : LocalFDR or CovariateFDR
         The fitted local fdr.
     classes_, n_factors_, factors_, size_factors_, n_features_in_, feature_names_in_
         Those of `linear_model_`.
-    diagnostics_ : tuple
-        What the fit noticed and warned of.
+    diagnostics_ : tuple of Finding
+        What `estimator_` noticed and warned of.
 
     Examples
     --------
@@ -234,14 +243,15 @@ class GeneScorer(Stored, TransformerMixin, BaseEstimator):
         if not is_count(n_resamples, 20):
             raise invalid("n_resamples", n_resamples, "an integer of at least 20")
         matrix, scores = self.linear_model_._scores(X)
-        if not np.array_equal(np.sort(scores.z), np.sort(self._z), equal_nan=True):
+        z, fitted = np.sort(scores.z), np.sort(self._fitted_scores.z)
+        if z.shape != fitted.shape or not np.allclose(z, fitted, atol=1e-6, equal_nan=True):
             raise ValueError("X must be the whole study that was fitted, with all its genes.")
-        model, fdr = self.linear_model_._model, self.estimator_.transform(scores.z)
+        model, fdr = self.linear_model_._model, _rates(self.estimator_, scores)
         curves = []
         with progress_bar(self.progress, "Resamples", n_resamples) as advance:
             rng = generator(random_state)
             for other in resampled_scores(model, matrix.genes, fdr, n_resamples, rng):
-                curves.append(_fitted_quietly(self.estimator_, other.z).transform(scores.z))
+                curves.append(_rates(_fitted_quietly(self.estimator_, other), scores))
                 advance(1)
         low, high = interval(fdr, np.array(curves), level)
         return matrix.like_input(self, low, "low"), matrix.like_input(self, high, "high")
@@ -252,10 +262,11 @@ class GeneScorer(Stored, TransformerMixin, BaseEstimator):
         Returns
         -------
         Power
-            That of `estimator_`.
+            That of `estimator_`, or for a `CovariateFDR` that of its fit without the covariate.
         """
         check_is_fitted(self)
-        return self.estimator_.power()
+        local = self.estimator_
+        return (local.estimator_ if isinstance(local, CovariateFDR) else local).power()
 
     def summary(self) -> Summary:
         """Say what was compared, what was adjusted for, and what was found.
@@ -266,10 +277,18 @@ class GeneScorer(Stored, TransformerMixin, BaseEstimator):
             It prints as text in a terminal and as a table in a notebook.
         """
         check_is_fitted(self)
-        adjustment, z = self.linear_model_._model.adjustment, self._z
+        adjustment, scores = self.linear_model_._model.adjustment, self._fitted_scores
+        listed = _rates(self.estimator_, scores) <= self._threshold
         rows = describe_study(adjustment, self.linear_model_.n_factors != 0)
-        rows += describe_list(z, self._is_listed(z), adjustment.design.target, self._threshold)
-        return Summary((("GeneScorer", tuple(rows)), *self.estimator_.summary().sections))
+        rows += describe_list(scores.z, listed, adjustment.design.target, self._threshold)
+        ((title, of_rates),) = (
+            copy(self.estimator_).set_params(threshold=self._threshold).summary().sections
+        )
+        of_rates = tuple(
+            (label, text.replace("x1", "mean expression") if label == "Covariates" else text)
+            for label, text in of_rates
+        )
+        return Summary((("GeneScorer", tuple(rows)), (title, of_rates)))
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """Give the names of the six output columns.
@@ -292,25 +311,26 @@ class GeneScorer(Stored, TransformerMixin, BaseEstimator):
 
     def _fit(self, X: Any) -> tuple[Matrix, Scores]:
         with unfitted_on_failure(self):
-            if not isinstance(self.estimator, LocalFDR | None):
-                raise invalid("estimator", self.estimator, "None or a LocalFDR")
+            if not isinstance(self.estimator, LocalFDR | CovariateFDR | None):
+                raise invalid("estimator", self.estimator, "None, a LocalFDR or a CovariateFDR")
             shared = {k: v for k, v in self.get_params(deep=False).items() if k != "estimator"}
             model = LinearModelZ(**shared)
             matrix, scores = model._fit_scores(X)
             self.__dict__.pop("feature_names_in_", None)
             self.__dict__.update({k: v for k, v in vars(model).items() if k.endswith("_")})
-            self.linear_model_, self._z = model, scores.z
-            self._fit_rates(scores.z)
+            self.linear_model_, self._fitted_scores = model, scores
+            self._fit_rates(scores)
         return matrix, scores
 
-    def _fit_rates(self, z: np.ndarray) -> None:
+    def _fit_rates(self, scores: Scores) -> None:
         local = LocalFDR() if self.estimator is None else clone(self.estimator)
         if not self._is_signed:
             local.set_params(tail="right")
-        self.estimator_ = local.fit(z)
-        tail = TailFDR(local.density, local.null, tail=local.tail, n_jobs=local.n_jobs)
-        self._tail = _fitted_quietly(tail, z)  # the same z have just been judged
-        self.diagnostics_ = local.diagnostics_
+        self.estimator_ = local.fit(_cases(local, scores))
+        self.diagnostics_, self._tail = local.diagnostics_, None
+        if isinstance(local, LocalFDR):
+            tail = TailFDR(local.density, local.null, tail=local.tail, n_jobs=local.n_jobs)
+            self._tail = _fitted_quietly(tail, scores)  # the same z have just been judged
 
     @property
     def _is_signed(self) -> bool:
@@ -319,23 +339,35 @@ class GeneScorer(Stored, TransformerMixin, BaseEstimator):
     @property
     def _threshold(self) -> float:
         """A new threshold needs no new fit."""
-        return (self.estimator_ if self.estimator is None else self.estimator).threshold
-
-    def _is_listed(self, z: np.ndarray) -> np.ndarray:
-        return np.ravel(self.estimator_.transform(z)) <= self._threshold
+        source = self.estimator_ if self.estimator is None else self.estimator
+        return probability("threshold", source.threshold)
 
     def _discoveries(self, matrix: Matrix, scores: Scores) -> Any:
-        return matrix.like_input(self, self._is_listed(scores.z), "discovery")
+        listed = _rates(self.estimator_, scores) <= self._threshold
+        return matrix.like_input(self, listed, "discovery")
 
     def _table(self, matrix: Matrix, scores: Scores) -> Any:
-        z = scores.z
+        z, local = scores.z, self.estimator_
         p = 2 * ndtr(-np.abs(z)) if self._is_signed else ndtr(-z)
-        rates = self.estimator_.transform(z), self._tail.transform(z)
-        table = np.column_stack([scores.effect, scores.standard_error, p, z, *rates])
-        return matrix.like_input(self, table, list(COLUMNS))
+        q = (
+            local.q_values(_cases(local, scores))
+            if self._tail is None
+            else _rates(self._tail, scores)
+        )
+        columns = [scores.effect, scores.standard_error, p, z, _rates(local, scores), q]
+        return matrix.like_input(self, np.column_stack(columns), list(COLUMNS))
 
 
-def _fitted_quietly(estimator: Any, z: np.ndarray) -> Any:
+def _cases(estimator: Any, scores: Scores) -> np.ndarray:
+    uses_mean = isinstance(estimator, CovariateFDR)
+    return np.column_stack([scores.z, scores.mean]) if uses_mean else scores.z
+
+
+def _rates(estimator: Any, scores: Scores) -> np.ndarray:
+    return np.ravel(estimator.transform(_cases(estimator, scores)))
+
+
+def _fitted_quietly(estimator: Any, scores: Scores) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SkfdrWarning)
-        return clone(estimator).fit(z)
+        return clone(estimator).fit(_cases(estimator, scores))

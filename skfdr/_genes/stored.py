@@ -5,6 +5,7 @@ from ..stats._moderation import VariancePrior
 
 TYPES: dict[str, type] = {
     "study/model": model.Model,
+    "study/scores": model.Scores,
     "study/adjustment": model.Adjustment,
     "study/design": design.Design,
     "study/variable": design.Variable,

@@ -1,7 +1,6 @@
 """What is learned from all the genes together, and each gene's test given that."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +19,8 @@ LEAST_GENES_FOR_FACTORS = 50
 _LEAST_TYPICAL = 200
 
 
-class Scores(NamedTuple):
+@dataclass(frozen=True)
+class Scores:
     """A value for each gene, NaN where it has no test."""
 
     effect: Floats
@@ -39,6 +39,13 @@ class Factors:
         """Samples by factors, scaled so that the loadings have the variance of a gene's noise."""
         along_target = design.contrasts()[0] @ self.confounding.slopes.T
         return (self.spectrum.directions + along_target) * np.sqrt(self.spectrum.strengths)
+
+    def target_correlation(self) -> float:
+        """The largest correlation of a factor with the target, given the covariates."""
+        square = np.sum(self.confounding.slopes**2, axis=1)[self.spectrum.shares > 0.5].max(
+            initial=0
+        )
+        return float(np.sqrt(square / (1 + square)))
 
     def null_variance(self, variance: Floats, estimates: Estimates) -> Floats:
         """Rescale the genes' variances, and add the doubt about the factors' slopes."""

@@ -3,8 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from skfdr import LinearModelZ
-from skfdr.exceptions import FallbackWarning
+from benchmarks.real import analyses, trials
+from skfdr import GeneScorer, LinearModelZ
+from skfdr.exceptions import FallbackWarning, ZeroAssumptionWarning
 from tests.genes.studies import expression, listed, wrong_and_found
 
 
@@ -74,6 +75,33 @@ def test_a_duplicated_sample_does_not_pass_for_a_noiseless_one():
     study.X[:, 1] = study.X[:, 0]
     z = LinearModelZ(study.groups, n_factors="auto").fit_transform(study.X)
     assert z[study.effect == 0].std() < 1.25
+
+
+@pytest.mark.parametrize("sizes", [(10, 10), (10, 4)])
+def test_a_noisier_group_is_not_signal(sizes):
+    X, groups, *_ = expression(genes=5000, real=0)
+    X += np.random.default_rng(0).normal(0, 2, X.shape) * groups
+    z = LinearModelZ(groups[: sum(sizes)], n_factors="auto").fit_transform(X[:, : sum(sizes)])
+    assert_allclose(z.std(), 1, atol=0.05)
+
+
+def test_a_response_that_varies_in_strength_is_not_removed_silently():
+    study = expression(real=0.3, size=6)
+    X = study.X + np.outer(study.effect, np.random.default_rng(0).normal(0, 0.2, 20))
+    with pytest.warns(ZeroAssumptionWarning, match="follows the target closely"):
+        scorer = GeneScorer(study.groups).fit(X)
+    assert "the response itself" in " ".join(str(scorer.summary()).split())
+
+
+@pytest.mark.filterwarnings("ignore::skfdr.exceptions.SkfdrWarning")
+def test_the_record_on_real_noise(shared):
+    record = trials.measure(trials.open_trials(range(3)), analyses.factors)
+    # Of 27 lists of each kind, a true rate of 3% gives three bad ones in under 5% of runs.
+    assert max(record[key] for key in ("false_alarms", "sparse_bad_lists", "broad_bad_lists")) < 0.1
+    assert record["sparse_power"] >= 0.68
+    assert record["broad_power"] >= 0.5
+    assert record["real_yeast_found"] >= 2500
+    assert max(record["real_yeast_wrong"], record["real_all_wrong"]) <= 0.03
 
 
 def test_too_few_genes_for_the_factors_asked_for():

@@ -10,7 +10,15 @@ from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import estimator_checks_generator
 
-from skfdr import GeneScorer, LinearModelZ, LocalFDR, MixtureDensity, TailFDR, TheoreticalNull
+from skfdr import (
+    CovariateFDR,
+    GeneScorer,
+    LinearModelZ,
+    LocalFDR,
+    MixtureDensity,
+    TailFDR,
+    TheoreticalNull,
+)
 from skfdr.exceptions import SkfdrWarning
 from tests.genes.studies import counts, expression
 
@@ -53,6 +61,20 @@ def test_nested_parameters_reach_both_rates():
     assert_allclose(table.tail_fdr, tail.fit_transform(table.z_value))
     n_found = scorer.predict(FRAME).sum()
     assert 0 < scorer.set_params(estimator__threshold=0.05).predict(FRAME).sum() < n_found
+
+
+def test_mean_expression_can_be_the_covariate():
+    X, groups, effect, _ = expression(genes=5000, real=0.3, size=3)
+    X[effect != 0] += 3
+    X[0] = 1
+    scorer = GeneScorer(groups, estimator=CovariateFDR())
+    table = scorer.fit_transform(X)
+    cases = np.column_stack([table[:, 3], X.mean(axis=1)])
+    alone = CovariateFDR().fit(cases)
+    assert_allclose(table[:, 4:], np.c_[alone.transform(cases), alone.q_values(cases)], rtol=1e-6)
+    assert scorer.predict(X).sum() > GeneScorer(groups).fit_predict(X).sum()
+    assert "mean expression is used" in str(scorer.summary())
+    assert scorer.power().efdr == alone.estimator_.power().efdr
 
 
 def test_several_groups_are_scored_on_the_right_only():
