@@ -5,19 +5,19 @@ moderated t and LocalFDR(). Effects are either planted in samples of one conditi
 genes are known, or are those between two conditions, where only the list's length is known.
 """
 
-import os
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
 import numpy as np
 
 from skfdr import LocalFDR, Power, TwoSampleZ
 
-SHARED = Path(os.environ.get("SKFDR_SHARED", Path(__file__).parents[2] / "shared"))
+from .real.trials import contrasts
+
 SIZES = {3: (6, 12), 5: (10, 20), 10: (20,)}  # samples a group: the pilot, and the larger studies
 REPLICATES = 20
+NAMES = {"yeast": "yeast", "all": "leukaemia"}
 METHODS = ("effects", "effects, no design", "moments", "scale")
 
 # The share of genes that are real, and their effects in standard errors of the pilot.
@@ -29,19 +29,6 @@ PLANTED = {
 }
 
 Draw = Callable[[int], np.ndarray]  # a matrix with this many samples in each group
-
-
-def conditions(shared: Path = SHARED) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-    yeast = np.load(shared / "real" / "yeast_snf2.npz")
-    counts = yeast["counts"][yeast["counts"].mean(axis=1) > 10]
-    logs = np.log2(counts + 0.5)
-    logs -= np.median(logs - logs.mean(axis=1, keepdims=True), axis=0)
-    leukaemia = np.load(shared / "real" / "leukemia_all.npz")
-    arrays, b_cell = leukaemia["X"].astype(float), leukaemia["cell"] == "B"
-    return {
-        "yeast": (logs[:, yeast["strain"] == "WT"], logs[:, yeast["strain"] != "WT"]),
-        "leukaemia": (arrays[:, b_cell & (leukaemia["subtype"] == "NEG")], arrays[:, ~b_cell]),
-    }
 
 
 def planted(
@@ -110,7 +97,7 @@ def print_row(*cells: str) -> None:
 
 def main() -> None:
     warnings.simplefilter("ignore", UserWarning)
-    rng, studies, errors = np.random.default_rng(0), conditions(), defaultdict(list)
+    rng, studies, errors = np.random.default_rng(0), contrasts(), defaultdict(list)
     for kind in PLANTED:
         for X, _ in studies.values():
             for pilot in SIZES:
@@ -130,7 +117,7 @@ def main() -> None:
             table, silent = with_signal(list(size_ratios(contrasted(pair, rng), pilot)))
             quartiles = np.quantile(table, [0.5, 0.25, 0.75], axis=0).T
             cells = ["{:.2f} ({:.2f} to {:.2f})".format(*each) for each in quartiles]
-            print_row(f"{name}, {pilot} a group", *cells, silent)
+            print_row(f"{NAMES[name]}, {pilot} a group", *cells, silent)
 
 
 if __name__ == "__main__":

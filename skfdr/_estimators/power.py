@@ -305,11 +305,15 @@ class Power(Stored, NonnullCases):
             raise invalid("level", level, "between 0 and 1")
         forecast, reach = self._forecaster(), ndtri(0.5 + level / 2)
 
-        def end(c: float, side: int) -> float:
+        def ends(c: float) -> Array:
             study = forecast(c)
-            return float(expit(logit(study.found) + side * reach * study.log_odds_se))
+            up = reach * study.log_odds_se
+            # The histogram has room for only so many hidden effects, so the odds of a miss cannot
+            # grow exponentially with the error. They grow by the first terms of that series.
+            down = math.log1p(up + up**2 / 2)
+            return expit(logit(study.found) + np.array([-down, up]))
 
-        return lambda c: end(c, -1), lambda c: end(c, 1)
+        return lambda c: float(ends(c)[0]), lambda c: float(ends(c)[1])
 
 
 def power_of(model: RateModel, threshold: float) -> Power:

@@ -199,6 +199,7 @@ def test_samples_are_the_fewest_that_reach_the_share(model):
     n, (low, high) = study.samples_for_share(0.9), study.samples_range(0.9)
     assert study.share_found((n - 1) / 20) < 0.9 <= study.share_found(n / 20)
     assert low < n < high
+    assert (np.diff(power.share_range(2.0 ** np.arange(7))) >= 0).all()
     assert power.samples_for_share(0.9, n_per_group=20) == n
     assert power.share_range(power.multiple_range(0.9)[1])[0] == pytest.approx(0.9)
     assert pickle.loads(pickle.dumps(study)).samples_for_share(0.9) == n
@@ -250,7 +251,7 @@ def test_forecasts_on_real_noise(shared, monkeypatch):
     monkeypatch.setattr(sample_size, "REPLICATES", 4)
     rng, errors = np.random.default_rng(0), []
     for kind in sample_size.PLANTED:
-        study = sample_size.planted(sample_size.conditions(shared)["yeast"][0], kind, 5, rng)
+        study = sample_size.planted(sample_size.contrasts()["yeast"][0], kind, 5, rng)
         errors += sample_size.share_errors(*study, 5)
     effects, _, moments, scale, _ = np.nanmean(np.abs(errors), axis=0)
     assert effects < 0.75 * min(moments, scale)

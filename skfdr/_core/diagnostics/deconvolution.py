@@ -15,6 +15,7 @@ from numpy.polynomial.hermite_e import hermevander
 from scipy.special import chdtri, ndtr, stdtrit
 
 from ..null.normal import Null
+from ..null.tabulated import TabulatedNull
 from ..sample import Sample
 from ..types import Array
 from .null_scale import null_quantiles
@@ -70,6 +71,10 @@ class Effects:
 
 def standard_counts(sample: Sample, null: Null) -> Array:
     """The histogram of z on the scale where `null`, normal or not, is N(0, 1)."""
+    if isinstance(null, TabulatedNull):
+        # It is cautious, and takes in whatever may be correlation. Here the bends stand for that,
+        # and half of its excess width is left for them or for faint effects to explain.
+        null = Null.normal(null.delta, math.sqrt(null.sigma))
     return np.diff(sample.rank(null_quantiles(null, _EDGES)), prepend=0, append=sample.n)
 
 

@@ -10,7 +10,9 @@ from ..types import Array
 def normal_scores(null: Null, z: Array) -> Array:
     """The standard normal values with the tail areas that `z` has under `null`."""
     left, right = (null.log_p_value(null.extremity(z, tail), tail) for tail in ("left", "right"))
-    return np.where(left < right, 1, -1) * ndtri_exp(np.minimum(left, right))
+    # The default null is an upper bound, whose two tails may add up to more than 1.
+    nearer = np.minimum(left, right) - np.logaddexp(left, right)
+    return np.where(left < right, 1, -1) * ndtri_exp(nearer)
 
 
 def null_quantiles(null: Null, scores: Array) -> Array:
