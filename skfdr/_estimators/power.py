@@ -116,8 +116,8 @@ class Power(Stored, NonnullCases):
         c : float or array-like, default=1
             Multiples of the present number of samples.
         level : float, default=0.9
-            How sure the range is to be, if the model is right. Real studies fall outside it more
-            often: see :doc:`/power`.
+            How sure the range is to be, if the model is right. It always reaches the case that no
+            faint effects exist. :doc:`/power` says how often it holds in real studies.
 
         Returns
         -------
@@ -169,8 +169,8 @@ class Power(Stored, NonnullCases):
         share : float
             The share of the real genes to list, such as 0.8.
         level : float, default=0.9
-            How sure the range is to be, if the model is right. Real studies fall outside it more
-            often: see :doc:`/power`.
+            How sure the range is to be, if the model is right. It always reaches the case that no
+            faint effects exist. :doc:`/power` says how often it holds in real studies.
 
         Returns
         -------
@@ -210,8 +210,8 @@ class Power(Stored, NonnullCases):
         n_per_group : float, default=None
             The present number of samples in each group, unless `with_design` has given it.
         level : float, default=0.9
-            How sure the range is to be, if the model is right. Real studies fall outside it more
-            often: see :doc:`/power`.
+            How sure the range is to be, if the model is right. It always reaches the case that no
+            faint effects exist. :doc:`/power` says how often it holds in real studies.
 
         Returns
         -------
@@ -279,7 +279,7 @@ class Power(Stored, NonnullCases):
 
     def _forecaster(self) -> Callable[[float], Forecast]:
         if not self.has_signal:
-            return lambda c: Forecast(math.nan, math.nan, math.nan)
+            return lambda c: Forecast(math.nan, math.nan, math.nan, math.nan)
         if self._counts is None:
             raise ValueError("This Power was saved by an older skfdr. Call power() again.")
         effects, samples = deconvolve(self._counts, self._df), 2 * (self._n_per_group or 0)
@@ -305,15 +305,16 @@ class Power(Stored, NonnullCases):
             raise invalid("level", level, "between 0 and 1")
         forecast, reach = self._forecaster(), ndtri(0.5 + level / 2)
 
-        def ends(c: float) -> Array:
+        def ends(c: float) -> tuple[float, float]:
             study = forecast(c)
             up = reach * study.log_odds_se
             # The histogram has room for only so many hidden effects, so the odds of a miss cannot
             # grow exponentially with the error. They grow by the first terms of that series.
             down = math.log1p(up + up**2 / 2)
-            return expit(logit(study.found) + np.array([-down, up]))
+            low, high = expit(logit(study.found) + np.array([-down, up]))
+            return float(low), float(max(high, study.found_of_visible))
 
-        return lambda c: float(ends(c)[0]), lambda c: float(ends(c)[1])
+        return lambda c: ends(c)[0], lambda c: ends(c)[1]
 
 
 def power_of(model: RateModel, threshold: float) -> Power:

@@ -96,7 +96,15 @@ class FDRDisplay(Display):
             label = f"{self.level:.0%} interval"
             pen.add("fill_between", self.z, *self.band.T, label=label, alpha=0.2, linewidth=0)
         if self.tail_fdr is not None:
-            pen.add("plot", self.z, self.tail_fdr, "--", label="tail-area Fdr", linewidth=1.2)
+            known = ~np.isnan(self.tail_fdr)
+            pen.add(
+                "plot",
+                self.z[known],
+                self.tail_fdr[known],
+                "--",
+                label="tail-area Fdr",
+                linewidth=1.2,
+            )
         label = f"fdr = {self.threshold:g}"
         pen.guide("axhline", self.threshold, label=label, color="dimgrey", linestyle=":")
         bottom = -1.1 * _BAR_DEPTH if self._draw_bars(pen) else 0
@@ -124,7 +132,10 @@ def _one_sided(fit: RateModel, z: Array) -> Array:
 
 
 def _pooled(fit: RateModel, z: Array) -> Array:
-    return other_curve(fit, EmpiricalTailRate, fit.tail).rate(z)
+    """NaN beyond the data, where it would fall for want of cases to count."""
+    low, high = fit.sample.points[[0, -1]]
+    rate = other_curve(fit, EmpiricalTailRate, fit.tail).rate(z)
+    return np.where((z >= low) & (z <= high), rate, np.nan)
 
 
 _TAIL_RATES = {"one-sided": _one_sided, "pooled": _pooled}
@@ -187,4 +198,5 @@ class TangentSecantDisplay(Display):
         pen.add("plot", ends, y / x * ends, ":", label=f"secant: tail-area Fdr {y / x:.2f}")
         pen.add("plot", x, y, "o", label=f"z = {self.z:.2f}")
         labels = "share of all cases that lie beyond z", "share that lie beyond z and are null"
+        pen.ax.locator_params(axis="x", nbins=5)  # the shares have many digits
         pen.frame(*labels, x=ends, y=(0, self.null_tail[0]))

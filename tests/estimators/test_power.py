@@ -247,11 +247,10 @@ def test_no_signal_gives_no_sample_size():
 
 
 @pytest.mark.filterwarnings("ignore::skfdr.exceptions.SkfdrWarning")
-def test_forecasts_on_real_noise(shared, monkeypatch):
+def test_forecasts_on_real_studies(shared, monkeypatch):
     monkeypatch.setattr(sample_size, "REPLICATES", 4)
-    rng, errors = np.random.default_rng(0), []
-    for kind in sample_size.PLANTED:
-        study = sample_size.planted(sample_size.contrasts()["yeast"][0], kind, 5, rng)
-        errors += sample_size.share_errors(*study, 5)
-    effects, _, moments, scale, _ = np.nanmean(np.abs(errors), axis=0)
-    assert effects < 0.75 * min(moments, scale)
+    rng, ratios = np.random.default_rng(0), []
+    for pair in sample_size.contrasts().values():
+        ratios += sample_size.size_ratios(sample_size.contrasted(pair, rng), 5)
+    effects, _, moments, scale = np.median(np.abs(np.log(ratios)), axis=0)
+    assert effects < min(np.log(1.3), moments, scale)

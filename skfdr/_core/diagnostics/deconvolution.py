@@ -36,6 +36,7 @@ _EFFECTS = np.append(-_SIZES[::-1], _SIZES)
 _BENDS = np.array([3, 0.1, 0.15, 0.07, 0.07])
 _SURE_COUNT = 2500  # no bin is trusted beyond the 2% error of this count
 _LARGE_T = 40  # beyond it, the effects' grid is too short to tell one bin from another
+_FAINT = 2  # smaller effects hide among the nulls: their number is inferred, not seen
 _MAX_STEPS = 300
 
 
@@ -46,6 +47,7 @@ class Forecast:
     listed: float  # as a share of all cases
     found: float  # the share of the nonnull cases that is listed
     log_odds_se: float  # of `found`
+    found_of_visible: float  # the same share, should the faint effects prove not to exist
 
 
 @dataclass(frozen=True)
@@ -64,9 +66,10 @@ class Effects:
         weights, caught = self.shares * sought / (self.shares * sought).sum(), listed @ chances
         found = float(np.clip(weights @ caught, 0, 1))
         error = np.linalg.norm((weights * (caught - found)) @ self.errors)
-        return Forecast(
-            float(listed @ total), found, float(error / max(found * (1 - found), 1e-12))
-        )
+        log_odds_se = float(error / max(found * (1 - found), 1e-12))
+        visible = weights * (np.abs(_EFFECTS) > _FAINT)
+        at_best = float(np.clip(visible @ caught / max(visible.sum(), 1e-300), found, 1))
+        return Forecast(float(listed @ total), found, log_odds_se, at_best)
 
 
 def standard_counts(sample: Sample, null: Null) -> Array:
