@@ -17,7 +17,7 @@ from ._core.policy.verdict import LEAST_CASES
 from ._core.types import Array
 from ._estimators import LocalFDR
 from ._estimators.parameters import invalid, is_count, with_default
-from ._input import is_dask, read_columns, read_weights
+from ._input import indexed_like, is_dask, is_pandas, read_columns, read_weights
 from ._storage.codec import Stored
 from .exceptions import FallbackWarning, FitError
 
@@ -216,7 +216,10 @@ class LocalFDRCV(Stored, MetaEstimatorMixin, TransformerMixin, BaseEstimator):
             The local false discovery rates.
         """
         check_is_fitted(self)
-        return self.best_estimator_.transform(X)
+        fdr = self.best_estimator_.transform(X)
+        if is_pandas(fdr) and fdr.ndim == 1:  # whether it may be a Series is up to our set_output
+            return indexed_like(self, X, fdr.to_numpy(), fdr.name)
+        return fdr
 
     def predict(self, X: ArrayLike) -> Any:
         """Tell which cases are discoveries by `best_estimator_`.

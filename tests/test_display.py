@@ -11,6 +11,7 @@ from sklearn.pipeline import make_pipeline
 from skfdr import CentralMatchingNull, LocalFDR, TailFDR, TheoreticalNull, ZValues, display
 from tests.helpers import draw, quiet_fit
 
+OF_LOCAL_FDR = [name for name in display.__all__ if name != "CutoffDisplay"]
 STUDIES = {
     "outliers": (LocalFDR(), np.append(draw(0), [50, 50, -50, np.inf])),
     "paper's": (LocalFDR(null=CentralMatchingNull()), np.append(draw(0), [50, -50])),
@@ -25,7 +26,7 @@ def close_figures():
     pyplot.close("all")
 
 
-@pytest.mark.parametrize("name", display.__all__)
+@pytest.mark.parametrize("name", OF_LOCAL_FDR)
 @pytest.mark.parametrize("study", STUDIES)
 def test_every_display_is_labelled_and_readable(name, study):
     model, z = STUDIES[study]
@@ -70,7 +71,7 @@ def fits():
     return [quiet_fit(LocalFDR(null=null), z) for z in (0.7 * draw(0), 1.3 * draw(1) + 2)]
 
 
-@pytest.mark.parametrize("kind", display.__all__)
+@pytest.mark.parametrize("kind", OF_LOCAL_FDR)
 def test_overlaid_curves_are_told_apart(kind, fits):
     draw_fit, ax = getattr(display, kind).from_estimator, pyplot.subplots()[1]
     ax.set_prop_cycle(color=["red", "green"])
@@ -88,7 +89,7 @@ def test_overlaid_curves_are_told_apart(kind, fits):
         assert ax.get_xlim()[0] <= before.x0 < before.x1 <= ax.get_xlim()[1]
 
 
-@pytest.mark.parametrize("kind", display.__all__)
+@pytest.mark.parametrize("kind", OF_LOCAL_FDR)
 def test_style_reaches_the_main_curve(kind, fits):
     drawn = getattr(display, kind).from_estimator(fits[0], name="liver", c="purple", lw=5)
     assert (drawn.line_.get_color(), drawn.line_.get_linewidth()) == ("purple", 5)

@@ -47,6 +47,8 @@ class FDRDisplay(Display):
         The number of cases out of view, left and right.
     edges, nonnull_counts : ndarray or None, default=None
         Bins, and the estimated nonnull cases in each (3.7).
+    span : pair of float, default=(-inf, inf)
+        The least and the greatest z. Beyond them a tail holds no cases, so its rate is not drawn.
 
     Examples
     --------
@@ -65,6 +67,7 @@ class FDRDisplay(Display):
     beyond: tuple[float, float]
     edges: Array | None = None
     nonnull_counts: Array | None = None
+    span: tuple[float, float] = (-np.inf, np.inf)
 
     @classmethod
     def _from_fit(
@@ -86,9 +89,9 @@ class FDRDisplay(Display):
         tail = None
         if tail_fdr is not None:
             tail = _TAIL_RATES[choice("tail_fdr", tail_fdr, tuple(_TAIL_RATES))](fit, z)
-        edges, _, counts = bin_counts(fit, z[[0, -1]])
-        bars = (edges, counts) if nonnull else (None, None)
-        return cls(z, fit.curve.rate(z), tail, band, level, threshold, cases_beyond(fit, z), *bars)
+        edges, _, counts = bin_counts(fit, z[[0, -1]]) if nonnull else (None, None, None)
+        beyond, span = cases_beyond(fit, z), (fit.sample.points[0], fit.sample.points[-1])
+        return cls(z, fit.curve.rate(z), tail, band, level, threshold, beyond, edges, counts, span)
 
     def _draw(self, pen: Pen) -> None:
         pen.curve(self.z, self.fdr, "local fdr")
@@ -96,7 +99,7 @@ class FDRDisplay(Display):
             label = f"{self.level:.0%} interval"
             pen.add("fill_between", self.z, *self.band.T, label=label, alpha=0.2, linewidth=0)
         if self.tail_fdr is not None:
-            known = ~np.isnan(self.tail_fdr)
+            known = (self.z >= self.span[0]) & (self.z <= self.span[1])
             pen.add(
                 "plot",
                 self.z[known],
@@ -132,10 +135,7 @@ def _one_sided(fit: RateModel, z: Array) -> Array:
 
 
 def _pooled(fit: RateModel, z: Array) -> Array:
-    """NaN beyond the data, where it would fall for want of cases to count."""
-    low, high = fit.sample.points[[0, -1]]
-    rate = other_curve(fit, EmpiricalTailRate, fit.tail).rate(z)
-    return np.where((z >= low) & (z <= high), rate, np.nan)
+    return other_curve(fit, EmpiricalTailRate, fit.tail).rate(z)
 
 
 _TAIL_RATES = {"one-sided": _one_sided, "pooled": _pooled}

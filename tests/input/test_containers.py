@@ -146,7 +146,9 @@ def test_arrow_columns_have_names(build):
 
 @pytest.mark.parametrize("library", ["pandas", "polars"])
 @pytest.mark.parametrize("series", [pd.Series(draw(0), name="t"), pl.Series("t", draw(0))])
-@pytest.mark.parametrize("model", [ZValues(), LocalFDR()], ids=str)
+@pytest.mark.parametrize(
+    "model", [ZValues(), LocalFDR(), LocalFDRCV(param_grid={"null__x0": [2]})], ids=str
+)
 def test_a_series_keeps_its_name(model, series, library):
     model = clone(model.set_output(transform=library))
     assert list(model.fit_transform(series).columns) == ["t"]
