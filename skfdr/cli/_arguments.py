@@ -62,9 +62,10 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     if arguments.samples is not None:
         if stray := sorted(given & _OF_RESULTS):
             parser.error(f"--{stray[0]} is for a table of results, and does not go with --samples")
-        if arguments.covariate:
+        if set(arguments.covariate) - {"mean"}:
             parser.error(
-                "--covariate is for a table of results; columns of the sample sheet go in --adjust"
+                "for a matrix, --covariate takes only mean, each gene's mean expression; "
+                "columns of the sample sheet go in --adjust"
             )
         if arguments.target is None:
             parser.error(
@@ -154,7 +155,7 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         metavar="COLUMN",
         help="let the rates vary with a column of numbers or labels, such as baseMean; may be "
-        "repeated",
+        "repeated. For a matrix: mean",
     )
     add(
         "--threshold",

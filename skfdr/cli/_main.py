@@ -123,7 +123,7 @@ def _score_study(arguments: Namespace, settings: Settings, scratch: Path) -> tup
     study = read_study(table, sheet, arguments.values or "auto", arguments.na)
     check_format(study, len(STUDY_COLUMNS), arguments.output)
     n_factors = "auto" if arguments.factors is None else arguments.factors
-    return study, analyse_study(study, settings, n_factors)
+    return study, analyse_study(study, settings, n_factors, by_mean=bool(arguments.covariate))
 
 
 def _fail(message: str, status: int = 1) -> int:

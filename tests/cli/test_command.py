@@ -79,7 +79,7 @@ def test_the_manual_has_a_paragraph_for_each_of_the_commands_warnings():
     root = Path(__file__).parents[2]
     source = "".join(path.read_text("utf-8") for path in (root / "skfdr" / "cli").rglob("*.py"))
     manual = (root / "docs" / "command-line.md").read_text("utf-8")
-    codes = set(re.findall(r'Caution\("([\w-]+)"', source))
+    codes = set(re.findall(r'Caution\(\s*"([\w-]+)"', source))
     assert codes == set(re.findall(r"^### (.+)", manual, re.MULTILINE))
 
 

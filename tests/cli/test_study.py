@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from skfdr import GeneScorer
+from skfdr import CovariateFDR, GeneScorer
+from tests.genes.studies import expression
 
 COLUMNS = ["effect", "standard_error", "p_value", "z_value", "local_fdr", "tail_fdr"]
 NAMES = [f"S{i}" for i in (1, 2, 3, 4, 10, 11, 12, 21)]
@@ -56,6 +57,25 @@ def test_the_output_is_the_input_and_gene_scorers_columns(study, counts, expecte
     for said in ("counts (they are whole numbers", "treated (4 samples) against none", "batch (2"):
         assert said in outcome.err
         assert said in report.read_text(encoding="utf-8")
+
+
+def test_mean_expression_as_a_covariate(study, counts):
+    outcome = study(counts, flags="--target condition --covariate mean")
+    scorer = GeneScorer(SHEET["condition"], counts=True, estimator=CovariateFDR())
+    assert_allclose(
+        outcome.numbers("tail_fdr"), scorer.fit_transform(counts)["tail_fdr"], rtol=1e-6
+    )
+    assert "Covariates:  mean expression is" in outcome.err
+
+
+def test_a_factor_that_follows_the_target_is_pointed_out_in_flags(study):
+    made = expression(real=0.3, size=6)
+    X = made.X + np.outer(made.effect, np.random.default_rng(0).normal(0, 0.2, 20))
+    matrix = pd.DataFrame(X).add_prefix("s")
+    sheet = pd.DataFrame({"sample": matrix.columns, "condition": made.groups})
+    said = study(matrix, sheet, "--target condition").err
+    assert "Compare with --factors 0" in said
+    assert "n_factors" not in said
 
 
 SHEETS = {
@@ -127,7 +147,9 @@ def test_log_values_a_reference_and_factors(study, counts):
     assert_allclose(outcome.z, scorer.fit_transform(logs)["z_value"], atol=1e-6)
     assert (outcome.numbers("effect")[:20] < 0).all()
     assert "log values" in outcome.err
-    assert "#scale-in-doubt" in study(counts, flags="--target condition --values log").err
+    said = study(counts, flags="--target condition --values log").err
+    assert "#scale-in-doubt" in said
+    assert "counts=" not in said
 
 
 def test_numbers_in_the_sheet_are_quantities_or_labels(study, counts):

@@ -1,7 +1,7 @@
 """What the fits gave: the new columns, the fitted estimators, and what they had to say."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -49,6 +49,7 @@ class Fit:
     model: LocalFDR | None
     remarks: list[Remark]
     along: CovariateFDR | None = None
+    covariate_names: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
     @cached_property
@@ -62,7 +63,7 @@ class Fit:
         """Each covariate's name, and whether it told enough to be used."""
         if self.along is None:
             return {}
-        return dict(zip(self.along.feature_names_in_[1:], map(bool, self.along.used_), strict=True))
+        return dict(zip(self.covariate_names, map(bool, self.along.used_), strict=True))
 
     @cached_property
     def described(self) -> dict[str, str]:
@@ -93,13 +94,18 @@ class Analysis:
 
 
 @contextmanager
-def collecting() -> Iterator[list[Remark]]:
-    """Keep the warnings from showing. On leaving, the list holds what they said."""
+def collecting(instead: Mapping[type, list[Caution]] | None = None) -> Iterator[list[Remark]]:
+    """Keep the warnings from showing. On leaving, the list holds what they said.
+
+    `instead` has, by its class, what to say for a warning that carries no finding.
+    """
     remarks: list[Remark] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SkfdrWarning)
         yield remarks
-    remarks += [as_remark(each.message) for each in caught]
+    for each in caught:
+        remark = as_remark(each.message)
+        remarks += [remark] if remark.code else (instead or {}).get(each.category, [remark])
 
 
 def as_remark(raised: Exception | str) -> Remark:

@@ -52,7 +52,16 @@ def analyse_groups(
         except ValueError as error:
             model, along, remarks = None, None, [as_remark(error), *remarks]
         fits.append(
-            Fit(group, converted.method, converted.tail, model, remarks, along, converted.notes)
+            Fit(
+                group,
+                converted.method,
+                converted.tail,
+                model,
+                remarks,
+                along,
+                tuple(columns),
+                converted.notes,
+            )
         )
     return Analysis(dict(zip(OUTPUT_COLUMNS, scores, strict=True)), fits, settings)
 

@@ -2,21 +2,35 @@
 
 import numpy as np
 
-from skfdr import GeneScorer
+from skfdr import CovariateFDR, GeneScorer
 from skfdr._optional import require
 from skfdr.cli._analysing.analysis import Analysis, Fit, Settings, collecting
-from skfdr.cli._errors import CommandError
+from skfdr.cli._errors import Caution, CommandError
 from skfdr.cli._recognising.groups import EVERY_ROW
 from skfdr.cli._recognising.sample_sheet import Design
 from skfdr.cli._recognising.study import Study
 from skfdr.cli._vocabulary import STUDY_COLUMNS
+from skfdr.exceptions import SuspectInputWarning, ZeroAssumptionWarning
 
 # The rest of GeneScorer's summary is in the command's own.
 _DESCRIBED = ("Compared", "Counts", "Adjusted for")
+_INSTEAD: dict[type, list[Caution]] = {
+    SuspectInputWarning: [],  # Whether the values are counts was judged and said on reading them.
+    ZeroAssumptionWarning: [
+        Caution(
+            "factor-follows-target",
+            "The list may be too short: a hidden factor follows the target closely, and genes that "
+            "move with it are not listed. That is right for a batch, but wrong if the factor is "
+            "the response itself. Compare with --factors 0.",
+        )
+    ],
+}
 
 
-def analyse_study(study: Study, settings: Settings, n_factors: int | str) -> Analysis:
-    """Test every gene against the target."""
+def analyse_study(
+    study: Study, settings: Settings, n_factors: int | str, by_mean: bool
+) -> Analysis:
+    """Test every gene against the target. `by_mean` makes mean expression a covariate."""
     design = study.design
     if isinstance(n_factors, int) and n_factors >= (df := _residual_df(design)) > 0:
         raise CommandError(
@@ -28,17 +42,24 @@ def analyse_study(study: Study, settings: Settings, n_factors: int | str) -> Ana
         n_factors=n_factors,
         counts=study.is_counts,
         reference=design.reference,
-        estimator=settings.estimator(),
+        estimator=CovariateFDR(settings.null, threshold=settings.threshold)
+        if by_mean
+        else settings.estimator(),
     )
     scores = np.full((len(STUDY_COLUMNS), len(study.lines)), np.nan)
-    with collecting() as noticed:
+    with collecting(_INSTEAD) as noticed:
         scores[:, study.genes] = scorer.fit_transform(study.matrix).T
-    # The only warnings without a code that a checked matrix can get, the command words itself.
-    remarks = [*study.cautions, *(each for each in noticed if each.code)]
-    model = scorer.estimator_
+    along = scorer.estimator_ if by_mean else None
+    model = scorer.estimator_.estimator_ if by_mean else scorer.estimator_
     test = "F test, unsigned," if model.tail == "right" else "t test"
     fit = Fit(
-        EVERY_ROW, f"a moderated {test} in a linear model of each gene", model.tail, model, remarks
+        EVERY_ROW,
+        f"a moderated {test} in a linear model of each gene",
+        model.tail,
+        model,
+        [*study.cautions, *noticed],
+        along,
+        covariate_names=("mean expression",) * by_mean,
     )
     facts = [row for row in scorer.summary().sections[0][1] if row[0] in _DESCRIBED]
     return Analysis(dict(zip(STUDY_COLUMNS, scores, strict=True)), [fit], settings, facts)
