@@ -36,6 +36,7 @@ PYTHON_REMEDIES = {
         "null=TheoreticalNull() takes the p-values at their word."
     ),
     "check-covariate": "Check that no covariate is derived from the test, as a fold change is.",
+    "least-possible-p": "Replace each p of 0 with the smallest other p-value.",
     "larger-groups": "Larger groups, or a test with finer p-values, would tell them apart.",
     "lowest-rates-first": "Follow up the cases with the lowest local fdr first.",
     "see-warnings": "The warnings say why.",

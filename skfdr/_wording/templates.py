@@ -118,6 +118,12 @@ TEMPLATES = {
         "Some cases are discoveries with rate 0, which is right only if their p is 0.",
         "A pile of {cases:,.0f} cases ({share:.0%}) has infinite z.",
     ),
+    "zero-p-among-ties": Template(
+        PileWarning,
+        "{cases:,.0f} cases are discoveries with rate 0, and may well be false.",
+        "Their z is infinite, as from p = 0, but the next p-values are tied. So the p-values are "
+        "rounded, or come from a limited number of permutations, and 0 only means the smallest.",
+    ),
     # The fit
     "centre-not-normal": Template(
         NonNormalCenterWarning,

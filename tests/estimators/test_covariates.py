@@ -171,3 +171,11 @@ def test_bad_input_names_the_cause(X, model):
         CovariateFDR().fit(pd.DataFrame({"gene": "g", "z": X[:, 0]}))
     with pytest.raises(ValueError, match="2 features"):
         model.transform(X[:, :1])
+
+
+def test_a_null_that_is_narrow_here_and_wide_there_is_no_signal():
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        x = rng.random(20_000)
+        X = np.column_stack([rng.normal(0, 0.5 + x), x])
+        assert (CovariateFDR().fit(X).q_values(X) <= 0.1).sum() < 10

@@ -124,3 +124,49 @@ def test_p_values_follow_the_null():
     assert_allclose(null.p_values(at), 2 * stats.norm.sf(np.abs(null.transform(at))), rtol=0.02)
     narrow = AutoNull().fit(0.7 * draw(0))
     assert (narrow.p_values(at) >= 0.999 * 2 * stats.norm.sf(np.abs(at - narrow.delta_))).all()
+
+
+def clipped(shift=5):
+    return (draw(0, 10_000, 0) + shift * (np.arange(10_000) < 500)).clip(-3.29, 3.29)
+
+
+@pytest.mark.parametrize("extra", [[3.3], [6], [1e6], [np.inf], [3.2908] * 200], ids=lambda x: x[0])
+def test_a_few_cases_beyond_a_clipped_pile_change_little(extra):
+    z = np.append(clipped(), extra)
+    rates = LocalFDR().fit_transform(z)
+    assert rates[z >= 3.29].max() < 0.015
+    assert rates[z < 3].min() > 0.2
+
+
+def test_cases_beyond_every_permuted_value_are_censored():
+    z, permuted = draw(0, 10_000, 0) + 8 * (np.arange(10_000) < 500), draw(1, 2000, 0)
+    found = LocalFDR().fit_predict(ZValues("permutation", permuted=permuted).fit_transform(z))
+    assert found[:500].all()
+    assert found[500:].sum() < 50
+
+
+@pytest.mark.parametrize(("filler", "count"), [(-3.72, 3000), (-4.26, 3000), (-8.2, 90)])
+def test_a_filler_for_p_of_one_is_no_signal(filler, count):
+    model = LocalFDR().fit(np.append(draw(0, 10_000), np.full(count, filler)))
+    assert model.transform([filler]) == 1
+    assert codes(model) == {"pile-of-placeholders"}
+
+
+def test_rounding_error_does_not_hide_ties():
+    z = draw(0, 10_000).clip(-3, 3).round() / 1.1
+    noisy = z * (1 + 1e-12 * draw(1, 10_000, 0))
+    assert_allclose(LocalFDR().fit_transform(noisy), LocalFDR().fit_transform(z), atol=1e-6)
+
+
+def test_a_p_of_zero_among_rounded_ones_is_reported():
+    z = draw(0, 10_000, 0)
+    rounded = np.sign(z) * stats.norm.isf((2 * stats.norm.sf(np.abs(z))).round(2) / 2)
+    assert "zero-p-among-ties" in codes(LocalFDR().fit(rounded))
+    assert not LocalFDR().fit_predict(rounded.clip(-2.576, 2.576)).any()
+
+
+def test_a_large_inflated_study_keeps_its_folded_null():
+    for seed in range(3):
+        unsigned = ZValues("chi2", df=1).fit_transform(1.5 * draw(seed, 200_000, 0.03) ** 2)
+        found = TailFDR(tail="right").fit_predict(unsigned)
+        assert found[6000:].sum() < 0.13 * found.sum()

@@ -116,8 +116,8 @@ def _local_fit(pooled: RateModel, part: Array, own: float) -> tuple[RateModel, f
     settings = pooled.settings
     if isinstance(settings.null, Default) and isinstance(pooled.null_fit, DefaultFit):
         # Correlation belongs to the whole study. Without this, a wide normal null would swallow
-        # the many small effects of the best-measured genes.
-        null = replace(settings.null, least_distorted=pooled.null_fit.distorted)
+        # the many small effects that come with the large ones of well-measured genes.
+        null = replace(settings.null, distorted_elsewhere=pooled.null_fit.distorted)
         settings = replace(settings, null=null)
     return assemble_rate(settings, Workspace(sample.reweighted(blend))), share
 

@@ -60,6 +60,9 @@ class Accounts:
         self.scale = max((upper - lower) / NORMAL_IQR, 1.0)
         self._range = x[[0, -1]]
 
+    def share_beyond(self, z: float) -> float:
+        return float(self._rough_y[np.abs(self._rough_x) >= z].sum() / self._n)
+
     def _problem(self, components: Components, center: float, scale: float) -> Problem:
         """With the data in the units that `center` and `scale` give."""
         counts, x = self._counts, (self._x - center) / scale
@@ -102,7 +105,7 @@ class Accounts:
 
     def distorted(self) -> Account:
         # Far tails that correlation cannot fill are signal, and signal has shoulders of its own.
-        far = self._rough_y[np.abs(self._rough_x) >= _BEYOND_CORRELATION].sum() / self._n
+        far = self.share_beyond(_BEYOND_CORRELATION)
         dearer = np.append(np.full(_BUMPS, (1 + far / 0.015) ** 1.8), np.ones(_SIGNALS))
         problem = self._problem(_BLURRED._replace(penalties=_BLURRED.penalties * dearer), 0.0, 1.0)
         solution = problem.solve(problem.start(0.0, 1.0, _FIRST_GUESS), 0.0, 1.0, free=False)

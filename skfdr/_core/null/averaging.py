@@ -18,6 +18,7 @@ from .mixture import GUARD_SCALE, GUARD_WEIGHT
 # Beyond this sigma or this delta, neither correlation nor covariates are a credible cause.
 WIDEST_NULL, _FURTHEST_NULL = 2.5, 1.5
 _TEMPER = 0.5  # real cases are correlated, so a likelihood overstates its evidence
+_NEAR_ONE = -2.5 - 1 / 32  # between two points of the grid
 _GUARD = GUARD_WEIGHT * GUARD_SCALE / math.pi / (GRID**2 + GUARD_SCALE**2)
 _LOG_FOLD_SLOPE = 0.5 * (FOLDED_GRID**2 - GRID**2)  # log of twice d fold(z) / dz
 
@@ -37,15 +38,19 @@ class Average:
         return self.account.signal + _GUARD
 
 
-def average(counts: Counts, tail: str, least_distorted: float = 0.0) -> Average:
-    """One tail may be that of a signed z, or all there is of an unsigned statistic: try both."""
-    signed = _of_signed(counts, least_distorted)
+def average(counts: Counts, tail: str, distorted_elsewhere: float = 0.0) -> Average:
+    """One tail may be that of a signed z, or all there is of an unsigned statistic: try both.
+
+    For a part of a study, `distorted_elsewhere` is the weight of that account in the whole.
+    """
+    signed = _of_signed(counts, distorted_elsewhere)
     if tail == "two-sided":
         return signed
     sign = 1 if tail == "right" else -1
-    unsigned = _unfolded(_of_signed(counts.folded(sign), least_distorted), sign)
+    unsigned = _unfolded(_of_signed(counts.folded(sign), distorted_elsewhere), sign)
     # Where both fit, lean to the unsigned one: an inflated null has the heavier tail on its scale.
-    share = float(expit(2 + _TEMPER * (_evidence(unsigned, counts) - _evidence(signed, counts))))
+    gain = _evidence(unsigned, counts, sign) - _evidence(signed, counts, sign)
+    share = float(expit(2 + counts.n / 25_000 + _TEMPER * gain))
     return Average(
         _mixed(signed.account, unsigned.account, share),
         _between(signed.distorted, unsigned.distorted, share),
@@ -61,7 +66,7 @@ def moments(subdensity: Array) -> tuple[float, float, float]:
     return float(area), float(mean), math.sqrt((GRID - mean) ** 2 @ mass / area)
 
 
-def _of_signed(counts: Counts, least_distorted: float) -> Average:
+def _of_signed(counts: Counts, distorted_elsewhere: float) -> Average:
     accounts = Accounts(counts)
     distorted = accounts.distorted()
     distortion = _distance_from_normal(distorted, counts)
@@ -73,7 +78,11 @@ def _of_signed(counts: Counts, least_distorted: float) -> Average:
     _, delta, sigma = moments(normal.null)
     incredible = min(sigma / WIDEST_NULL, 2) ** 30 + min(abs(delta) / _FURTHEST_NULL, 2) ** 10
     gain = distorted.log_likelihood - normal.log_likelihood
-    share = max(float(expit(_TEMPER * (gain - _handicap(counts.n)) + incredible)), least_distorted)
+    share = float(expit(_TEMPER * (gain - _handicap(counts.n)) + incredible))
+    # Long-tailed effects that peak at zero widen the centre too, in step with their far share.
+    unexplained = max(sigma**2 - 1, 0) / (58 * accounts.share_beyond(6) + 1e-3)
+    by_signal = 1 / (1 + min(unexplained, 9) ** 12)
+    share = max(share, distorted_elsewhere * by_signal)
     return Average(_mixed(normal, distorted, share), share, distortion)
 
 
@@ -125,9 +134,14 @@ def _unfolded(folded: Average, sign: int) -> Average:
     return replace(folded, account=replace(account, null=null, signal=signal, log_null_bound=bound))
 
 
-def _evidence(fit: Average, counts: Counts) -> float:
+def _evidence(fit: Average, counts: Counts, sign: int) -> float:
     """The log likelihood on a footing that is the same for either scale."""
     table = Table(np.log(fit.density))
-    evidence = counts.on_grid @ table.log_values - counts.n * table.log_total
+    # How p-values near 1 are spread says nothing of the other tail, and they are often cut off.
+    lumped = sign * GRID < _NEAR_ONE
+    lump = table.log_tail(np.array([sign * _NEAR_ONE]), right=sign < 0)
+    evidence = (
+        counts.on_grid @ np.where(lumped, lump, table.log_values) - counts.n * table.log_total
+    )
     evidence += counts.between @ table.log_between(counts.lower, counts.upper)
     return float(evidence - _handicap(counts.n) * fit.distorted)

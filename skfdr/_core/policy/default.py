@@ -28,9 +28,9 @@ class DefaultFit:
         return self.of_three[np.ix_([0, 1, 2, 2], [0, 1, 2, 2])]
 
 
-def fit_default(sample: Sample, ties: Ties, tail: str, least_distorted: float) -> DefaultFit:
+def fit_default(sample: Sample, ties: Ties, tail: str, distorted_elsewhere: float) -> DefaultFit:
     counts = Counts.of(sample, ties)
-    fit = average(counts, tail, least_distorted)
+    fit = average(counts, tail, distorted_elsewhere)
     area, delta, spread = moments(fit.account.null)
     sigma = max(spread, 1.0)
     places = local_rates(fit, counts, ties, delta, sigma, tail)

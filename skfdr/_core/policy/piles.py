@@ -8,8 +8,10 @@ from scipy.special import ndtr
 
 from ..._findings import Finding, finding
 from ..sample import Sample
+from ..sample.counts import Ties, tie_of
 from ..types import Array
 from .screening import UNSIGNED_FLOOR
+from .ties import LEAST_TIED, p_of_one
 
 PILE_SHARE, PILE_CASES = 0.01, 10
 FAR = 4.0  # robust sds
@@ -60,10 +62,10 @@ def _least_pile(sample: Sample) -> float:
     return max(PILE_SHARE * sample.n, PILE_CASES)
 
 
-def find_piles(sample: Sample, clipped: tuple[float, ...] = ()) -> tuple[list[Pile], Sample]:
+def find_piles(sample: Sample, clipped: Ties) -> tuple[list[Pile], Sample]:
     """The piles, and the sample with each but a ceiling cut down to the level around it.
 
-    A pile at one of the `clipped` values is known to be a ceiling.
+    A pile within the `clipped` ends is known to be a ceiling.
     """
     least = _least_pile(sample)
     if sample.weight.max() < least:
@@ -90,16 +92,25 @@ def find_piles(sample: Sample, clipped: tuple[float, ...] = ()) -> tuple[list[Pi
     cleaned = sample.reweighted(weight)
     center, scale = cleaned.center_and_scale
     offset, piles = (sample.points - center) / scale, []
+    at_limit = tie_of(sample, clipped) >= 0
     for cell in cells:
         excess, distance = float(sample.weight[cell] - weight[cell]), abs(offset[cell])
         role: type[Pile] = CentralPile if distance < 2 else Placeholder
         start = min(distance - 1, FAR)
         leading_up = weight[np.sign(offset[cell]) * offset > start].sum() - cleaned.n * ndtr(-start)
-        at_limit = sample.low[cell] in clipped or sample.high[cell] in clipped
-        if at_limit or (distance > 3 and leading_up >= excess / 4):
+        if at_limit[cell] or (distance > 3 and leading_up >= excess / 4):
             role, weight[cell] = Ceiling, sample.weight[cell]
         piles.append(role(float(sample.low[cell]), float(sample.high[cell]), excess))
     return piles, sample.reweighted(weight)
+
+
+def without_p_of_one(piles: list[Pile], cleaned: Sample, ties: Ties) -> tuple[list[Pile], Sample]:
+    """Too few to be a pile, such cases would still be discoveries."""
+    finite = cleaned.finite
+    if finite.low[0] == UNSIGNED_FLOOR or -np.inf in ties.lower or not p_of_one(finite):
+        return piles, cleaned
+    filler = Placeholder(float(finite.low[0]), float(finite.high[0]), float(finite.weight[0]))
+    return [filler, *piles], cleaned.reweighted(cleaned.weight * (cleaned.low != filler.low))
 
 
 def keeping_most_cases(piles: list[Pile], cleaned: Sample) -> tuple[list[Pile], Sample]:
@@ -115,5 +126,15 @@ def keeping_most_cases(piles: list[Pile], cleaned: Sample) -> tuple[list[Pile], 
 def infinite_pile(sample: Sample) -> list[Finding]:
     count = sample.n - sample.finite.n
     if count < _least_pile(sample):
-        return []
+        return _zero_among_ties(sample, count)
     return [finding("pile-at-infinity", "blank-untested", cases=count, share=count / sample.n)]
+
+
+def _zero_among_ties(sample: Sample, count: float) -> list[Finding]:
+    """Where the next smallest p-values are tied, a p of 0 is only one more step of the same size."""
+    finite = sample.finite
+    for end, cell in ((-np.inf, 0), (np.inf, -1)):
+        tied = finite.weight[cell] >= LEAST_TIED / 2 and finite.low[cell] == finite.high[cell]
+        if sample.low[cell] == end and tied:
+            return [finding("zero-p-among-ties", "least-possible-p", cases=count)]
+    return []

@@ -85,7 +85,7 @@ class Default(NullSettings):
 
     tail: str = "two-sided"
     ties: Ties = field(default_factory=Ties)
-    least_distorted: float = 0.0  # the weight of correlation, where other cases have shown it
+    distorted_elsewhere: float = 0.0  # for a part of a study: that weight in the whole
 
 
 @dataclass(frozen=True)

@@ -2,30 +2,33 @@
 
 import numpy as np
 
-from ..sample import EXACT, Sample
-from ..sample.counts import Ties
+from ..sample import Sample
+from ..sample.counts import SAME_VALUE, Ties
 from .screening import UNSIGNED_FLOOR
 
+LEAST_TIED = 10
 _MOST_VALUES = 40  # with abs(z) up to 3; finer steps than that are as good as none
-_LEAST_TIED = 5
 _LEAST_CLIP = 1.5
+_WINDOW = 0.2  # a permutation null spreads the cases beyond all its values over about this much
 _P_OF_ONE = -4.5  # a one-sided p within a few millionths of 1
 
 
 def discrete_ties(sample: Sample, tail: str) -> Ties | None:
     """Each value of an exact test's p holds the null probability out to the next value."""
     finite = sample.finite
-    z = finite.low
-    central = finite.weight[np.abs(z) <= 3]
-    if finite.shift != EXACT or not 2 <= len(central) <= _MOST_VALUES or len(z) > 10 * _MOST_VALUES:
+    starts = np.flatnonzero(np.diff(finite.low, prepend=-np.inf) > SAME_VALUE)
+    if not 2 <= len(starts) <= 10 * _MOST_VALUES or (finite.high - finite.low).max() > SAME_VALUE:
         return None
-    if np.median(central) < _LEAST_TIED:
+    z = finite.low[starts]
+    central = np.add.reduceat(finite.weight, starts)[np.abs(z) <= 3]
+    if not 2 <= len(central) <= _MOST_VALUES or np.median(central) < LEAST_TIED / 2:
         return None
     gaps = np.diff(z[np.abs(z) <= 3])
     if len(gaps) > 2 and np.ptp(gaps) < 0.01 * gaps[0]:  # rounded, or a standardized count
         edges = z[1:] / 2 + z[:-1] / 2
     elif tail == "two-sided":
-        edges = np.where(z[:-1] >= 0, z[1:], np.where(z[1:] <= 0, z[:-1], 0))
+        right, left = z[:-1] >= -SAME_VALUE, z[1:] <= SAME_VALUE
+        edges = np.where(right, z[1:], np.where(left, z[:-1], 0))
     else:
         edges = z[1:] if tail == "right" else z[:-1]
     edges = edges.tolist()
@@ -33,27 +36,37 @@ def discrete_ties(sample: Sample, tail: str) -> Ties | None:
 
 
 def clipped_ties(sample: Sample, tail: str) -> Ties:
-    """A pile at the most extreme value holds every case at or beyond it."""
+    """A pile at the end of a tail holds every case at or beyond it."""
     finite, rows = sample.finite, []
-    left, right = (_is_piled(finite, side) and tail != shut for side, shut in _SIDES)
-    mirrored = right and np.isclose(finite.low[0], -finite.high[-1], rtol=0.01)
-    if left and (mirrored or not _marks_p_of_one(finite)):
-        rows.append((float(finite.high[0]), -np.inf, float(finite.high[0])))
-    if right:
-        rows.append((float(finite.low[-1]), float(finite.low[-1]), np.inf))
+    left = None if tail == "right" else _limit(finite, -1)
+    right = None if tail == "left" else _limit(finite, 1)
+    if left is not None:
+        # A floor on two-sided p limits both sides alike. Else it may be a filler for p near 1.
+        mirrored = right is not None and abs(right - left) < _WINDOW
+        passed = finite.n - finite.rank(left + _WINDOW) >= LEAST_TIED
+        if mirrored or tail == "left" or not (passed or p_of_one(finite)):
+            rows.append((-left, -np.inf, -left))
+    if right is not None:
+        rows.append((right, right, np.inf))
     return Ties(*zip(*rows, strict=True))
 
 
-_SIDES = (-1, "right"), (1, "left")
+def _limit(finite: Sample, side: int) -> float | None:
+    """The abs(z) at which one side's cases crowd together, with next to none beyond."""
+    z, weight = side * (finite.low if side > 0 else finite.high)[::side], finite.weight[::side]
+    first = z.searchsorted(_LEAST_CLIP - _WINDOW)
+    z, total = z[first:], np.append(0, np.cumsum(weight[first:]))
+    below, above = total[z.searchsorted(z - _WINDOW)], total[z.searchsorted(z + _WINDOW, "right")]
+    inside, before, beyond = above - total[:-1], total[:-1] - below, total[-1] - above
+    crowded = (z > _LEAST_CLIP) & (inside >= np.maximum(LEAST_TIED, 10 * beyond))
+    excess = np.where(crowded, inside - 2 * before, 0)
+    if excess.max(initial=0) < LEAST_TIED / 2:
+        return None
+    return float(z[::-1][np.argmax(excess[::-1])])
 
 
-def _is_piled(finite: Sample, side: int) -> bool:
-    (last, *before), z = finite.weight[::-side][:2], side * finite.points[::-side][0]
-    return len(before) > 0 and z > _LEAST_CLIP and last >= max(_LEAST_TIED, 2 * before[0])
-
-
-def _marks_p_of_one(finite: Sample) -> bool:
+def p_of_one(finite: Sample) -> bool:
     """Clipped signal has cases leading up to it. A one-sided p of 1 stands alone on the left."""
     z, size = finite.low[0], finite.weight[0]
-    leading_up = finite.rank(z * 2 / 3) - size
-    return bool(z == UNSIGNED_FLOOR or (z < _P_OF_ONE and leading_up < 0.02 * size))
+    alone = z < _P_OF_ONE and finite.rank(z / 1.5) - size < 0.02 * size
+    return bool(size >= LEAST_TIED and (z == UNSIGNED_FLOOR or alone))

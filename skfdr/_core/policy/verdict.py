@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from ..._findings import Finding, finding
 from ..sample import Sample
 from ..sample.counts import Ties
-from .piles import Pile, find_piles, infinite_pile, keeping_most_cases
+from .piles import Pile, find_piles, infinite_pile, keeping_most_cases, without_p_of_one
 from .screening import not_z_values, suspect_input, unsigned_input
 from .settings import AssumeNormal, Default, RateSettings, Settings, null_of
 from .ties import clipped_ties, discrete_ties
@@ -28,8 +28,10 @@ def judge(raw: Sample, settings: Settings) -> Verdict:
     tail = settings.tail if isinstance(settings, RateSettings) else "two-sided"
     discrete = discrete_ties(raw, tail) if is_default else None
     ties = discrete or (Ties() if isinstance(null, AssumeNormal) else clipped_ties(raw, tail))
-    piles, cleaned = ([], raw) if discrete else find_piles(raw, ties.values)
+    piles, cleaned = ([], raw) if discrete else find_piles(raw, ties)
     if is_default and not as_it_is:
+        if tail == "two-sided":
+            piles, cleaned = without_p_of_one(piles, cleaned, ties)
         piles, cleaned = keeping_most_cases(piles, cleaned)
     sample = raw if as_it_is else cleaned
     findings = [pile.finding(raw.n, not as_it_is) for pile in piles] + infinite_pile(sample)

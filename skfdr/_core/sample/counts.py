@@ -10,6 +10,7 @@ from scipy.special import log_ndtr, ndtri_exp
 from ..types import Array
 from .cells import Sample
 
+SAME_VALUE = 1e-6  # z that differ by less differ by rounding error
 _STEP = 0.25
 BLUR = _STEP**2 / 6  # the variance that sharing a case between two nodes adds
 
@@ -86,9 +87,13 @@ class Counts:
 
 def tie_of(sample: Sample, ties: Ties) -> Array:
     """For each cell, the index of the tie that holds it, or -1."""
+    if not ties.values:
+        return np.full(len(sample.low), -1)
     values, lower, upper = map(np.array, (ties.values, ties.lower, ties.upper))
     nearest = (values[1:] / 2 + values[:-1] / 2).searchsorted(sample.points)
-    held = (sample.high >= lower[nearest]) & (sample.low <= upper[nearest])
+    held = (sample.high + SAME_VALUE >= lower[nearest]) & (
+        sample.low - SAME_VALUE <= upper[nearest]
+    )
     return np.where(held, nearest, -1)
 
 
