@@ -50,7 +50,7 @@ def test_what_is_drawn_is_the_fit():
     assert_allclose(y, model.transform(x))
     secant = display.TangentSecantDisplay.from_estimator(model, z=3).point
     assert secant[1] / secant[0] == pytest.approx(
-        TailFDR(tail="right", cdf="fitted").fit(z).transform([3])[0], 1e-3
+        TailFDR(cdf="fitted").fit(z).transform([3])[0], 1e-3
     )
     qq = display.NullQQDisplay.from_estimator(model)
     null = stats.norm(model.null_.delta_, model.null_.sigma_)

@@ -28,11 +28,10 @@ def _is_theoretical(null: Null) -> bool:
 
 
 def _null_label(null: Null) -> str:
-    low, middle, high = null_quantiles(null, np.array([-1.0, 0, 1]))
-    center, spread = round(middle, 2) + 0, (high - low) / 2
+    center, spread = round(null.delta, 2) + 0, null.sigma
     if _is_theoretical(null):
         shape = _THEORETICAL
-    elif _is_normal(null, middle, spread, 0.01):  # a difference that no picture shows
+    elif _is_normal(null, null.delta, spread, 0.01):  # a difference that no picture shows
         shape = f"fitted null N({center:.2f}, {spread:.2f}²)"
     else:
         shape = f"fitted null, centre {center:.2f},\nspread {spread:.2f}"
