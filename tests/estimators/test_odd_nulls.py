@@ -170,3 +170,9 @@ def test_a_large_inflated_study_keeps_its_folded_null():
         unsigned = ZValues("chi2", df=1).fit_transform(1.5 * draw(seed, 200_000, 0.03) ** 2)
         found = TailFDR(tail="right").fit_predict(unsigned)
         assert found[6000:].sum() < 0.13 * found.sum()
+
+
+def test_p_of_one_in_the_tail_that_is_not_looked_at_is_no_clipped_signal():
+    z = np.append(draw(0), np.random.default_rng(1).normal(-9, 3, 400)).clip(min=-8.2)
+    assert codes(LocalFDR().fit(z)) == {"pile-of-clipped-signal"}
+    assert not codes(LocalFDR(tail="right").fit(z))

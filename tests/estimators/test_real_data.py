@@ -99,6 +99,14 @@ def test_dense_signal_is_not_swallowed(read, name, rate):
     assert rate().fit_predict(z).sum() >= (stats.false_discovery_control(p) <= 0.05).sum() / 3
 
 
+@pytest.mark.parametrize("name", ["saureus", "mpranalyze"])
+def test_dense_signal_keeps_the_theoretical_p_values(read, name):
+    z = read(name)[1]
+    model = TailFDR().fit(z)
+    assert model.null_.p_values([4.0]) == pytest.approx(2 * stats.norm.sf(4), rel=0.5)
+    assert model.predict(z).sum() >= LocalFDR().fit_predict(z).sum()
+
+
 @pytest.mark.parametrize("name", ["saureus", "mpranalyze", "seurat"])
 def test_dense_signal_may_be_an_invalid_test(read, name):
     model = LocalFDR().fit(read(name)[1])

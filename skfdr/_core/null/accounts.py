@@ -14,7 +14,7 @@ import numpy as np
 from ..sample import NORMAL_IQR
 from ..sample.counts import BLUR, GRID, NODES, Counts
 from ..types import Array
-from .components import BESIDE_DISTORTED, BESIDE_NORMAL, DISTORTED_NULL, Components
+from .components import BESIDE_DISTORTED, BESIDE_WIDE_NORMAL, DISTORTED_NULL, Components
 from .mixture_solver import CensoredProblem, Problem, Solution
 from .normal import LOG_ROOT_2PI
 
@@ -30,7 +30,8 @@ class Account:
 
     null: Array
     signal: Array
-    log_null_bound: Array  # of `null`, or of what N(0, 1) gives as many cases if that is more
+    null_share: float
+    log_null_bound: Array  # of `null`, or of that share of N(0, 1) if that is more
     log_likelihood: float
     covariance: Array  # of (log p0, delta, sigma)
     converged: bool
@@ -81,7 +82,7 @@ class Accounts:
     def normal(self) -> tuple[Account, Account, float]:
         """With N(0, 1), and with a normal no narrower; and what the first gains."""
         center, scale = self.center, self.scale
-        problem, least = self._problem(BESIDE_NORMAL, center, scale), _UNIT / scale
+        problem, least = self._problem(BESIDE_WIDE_NORMAL, center, scale), _UNIT / scale
         sigma = max(0.93, least)
         free = problem.solve(problem.start(0.0, sigma), 0.0, sigma, free=True, least_sigma=least)
         theory = problem.solve(free.counts, -center / scale, least, free=False)
@@ -99,7 +100,8 @@ class Accounts:
             log_null += math.log(shares[0] / sds[0]) - LOG_ROOT_2PI
             signal = shares[1:] @ _densities(means[1:], sds[1:])
             fit = self._log_likelihood(problem, solution, scale)
-            return Account(np.exp(log_null), signal, log_null, fit, covariance, free.converged)
+            null = np.exp(log_null)
+            return Account(null, signal, shares[0], log_null, fit, covariance, free.converged)
 
         return account(theory), account(free), theory.objective - free.objective
 
@@ -115,13 +117,12 @@ class Accounts:
         bound = np.where(np.abs(GRID) < 12, np.log(null), -np.inf)  # further out, it underflows
         # By the zero assumption, N(0, 1) is given at least the cases that fill its centre.
         filled = (null + signal)[_CENTER].sum() / np.exp(_LOG_THEORY[_CENTER]).sum()
-        bound = np.maximum(
-            bound, _LOG_THEORY + math.log(max(shares[:_BUMPS].sum(), min(filled, 1)))
-        )
+        share = max(shares[:_BUMPS].sum(), min(filled, 1))
+        bound = np.maximum(bound, _LOG_THEORY + math.log(share))
         gradient = _moment_gradients(solution.counts)
         covariance = gradient @ np.linalg.solve(solution.information, gradient.T)
         fit = self._log_likelihood(problem, solution, 1.0)
-        return Account(null, signal, bound, fit, covariance, solution.converged)
+        return Account(null, signal, share, bound, fit, covariance, solution.converged)
 
 
 def _log_share_gradient(counts: Array, nulls: int) -> Array:

@@ -12,7 +12,7 @@ from ..density.tabulated import Table
 from ..sample.counts import FOLDED_GRID, GRID, GRID_WIDTHS, NODES, Counts
 from ..types import Array
 from .accounts import Account, Accounts
-from .components import theory_share
+from .components import TYPICAL_N
 from .mixture import GUARD_SCALE, GUARD_WEIGHT
 
 # Beyond this sigma or this delta, neither correlation nor covariates are a credible cause.
@@ -73,7 +73,8 @@ def _of_signed(counts: Counts, distorted_elsewhere: float) -> Average:
     if accounts.scale > 3 * WIDEST_NULL:  # no normal null would get any weight
         return Average(distorted, 1.0, distortion)
     theory, free, gain = accounts.normal()
-    share = theory_share(gain, counts.n)
+    # Tempered further still: a sharper Bayes factor would hide a null that is a little too wide.
+    share = float(expit(0.2 * gain + 0.3 + 0.5 * math.log(counts.n / TYPICAL_N)))
     normal = _mixed(free, theory, share)
     _, delta, sigma = moments(normal.null)
     incredible = min(sigma / WIDEST_NULL, 2) ** 30 + min(abs(delta) / _FURTHEST_NULL, 2) ** 10
@@ -103,6 +104,7 @@ def _mixed(first: Account, second: Account, share: float) -> Account:
     return Account(
         rest * first.null + share * second.null,
         rest * first.signal + share * second.signal,
+        rest * first.null_share + share * second.null_share,
         np.logaddexp(
             first.log_null_bound + math.log(rest), second.log_null_bound + math.log(share)
         ),

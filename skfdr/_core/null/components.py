@@ -9,7 +9,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from ..types import Array
 
@@ -61,6 +60,21 @@ BESIDE_NORMAL = _mirrored(
     *_FAR,
 )
 
+# The same for the default, which guards more against taking a slightly wide null for signal.
+BESIDE_WIDE_NORMAL = _mirrored(
+    _NULL,
+    (0, 2.0, 0.045, 18),
+    (0, 3.2, 0.13, 0.05),
+    (2.0, 1.0, 0.015, 2.9),
+    (2.5, 1.3, 0.19, 2.5),
+    (3.0, 1.0, 0.01, 2.0),
+    (3.3, 1.45, 0.27, 0.3),
+    (4.0, 1.0, 0.005, 0.4),
+    (5.0, 1.3, 0.02, 0.12),
+    (5.0, 2.0, 0.1, 0.15),
+    *_FAR,
+)
+
 # For scores. Nothing lies near the null, so a null that is too narrow cannot be patched up.
 COMPLETION = _mirrored(
     _NULL, *((m, math.hypot(1, 0.3 * m), 0.01, 0) for m in (2.5, 3.5, 5, 7, 10, 14, 30, 70))
@@ -80,11 +94,3 @@ BESIDE_DISTORTED = _mirrored(
     (5.0, 2.0, 0.1, 0.15),
     *_FAR,
 )
-
-
-def theory_share(gain: float, n: float) -> float:
-    """The weight of N(0, 1) against a fitted normal, on which its log likelihood gains `gain`.
-
-    The Bayes factor is tempered: a sharper one would hide a null that is a little too wide.
-    """
-    return float(expit(0.4 * gain + 1 + 0.5 * math.log(n / TYPICAL_N)))

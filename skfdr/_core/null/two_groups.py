@@ -12,7 +12,7 @@ from scipy.special import expit, ndtr
 from ..sample import Sample
 from ..sample.histogram import misfits, pearson
 from ..types import Array
-from .components import BESIDE_NORMAL, COMPLETION, Components, theory_share
+from .components import BESIDE_NORMAL, COMPLETION, TYPICAL_N, Components
 from .mixture import Mixture
 from .mixture_solver import Problem, Solution
 from .normal import LOG_ROOT_2PI, Null
@@ -107,7 +107,8 @@ def _shrunk_to_theory(problem: Problem, free: Solution, frame: Null) -> Solution
     if max(abs(free.delta - delta) / 12, abs(math.log(free.sigma / sigma)) / 16) > n**-0.5:
         return free  # some ten standard errors away
     theory = problem.solve(free.counts, delta, sigma, free=False)
-    share = theory_share(theory.objective - free.objective, n)
+    # A tempered Bayes factor: a sharper one would hide a null that is a little too wide.
+    share = expit(0.4 * (theory.objective - free.objective) + 1 + 0.5 * math.log(n / TYPICAL_N))
     return free._replace(
         counts=free.counts + share * (theory.counts - free.counts),
         delta=free.delta + share * (delta - free.delta),

@@ -31,10 +31,10 @@ class DefaultFit:
 def fit_default(sample: Sample, ties: Ties, tail: str, distorted_elsewhere: float) -> DefaultFit:
     counts = Counts.of(sample, ties)
     fit = average(counts, tail, distorted_elsewhere)
-    area, delta, spread = moments(fit.account.null)
+    _, delta, spread = moments(fit.account.null)
     sigma = max(spread, 1.0)
     places = local_rates(fit, counts, ties, delta, sigma, tail)
-    shape = Table(fit.account.log_null_bound - np.log(area), NULL_DECAY)
+    shape = Table(fit.account.log_null_bound - np.log(fit.account.null_share), NULL_DECAY)
     return DefaultFit(
         TabulatedNull(delta, sigma, sigma, places.p0, shape),
         TabulatedDensity(Table(np.log(fit.density)), delta, sigma),

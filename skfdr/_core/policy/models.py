@@ -137,8 +137,10 @@ class RateModel(DensityModel, NullModel):
 
     def discoveries(self, threshold: float) -> tuple[float, float]:
         """How many of the fitted cases have a rate of at most `threshold`, left and right."""
-        z = self.sample.points
-        found = self.sample.weight * (self.curve.rate(z) <= threshold)
+        z, weight = self.sample.points, self.sample.weight
+        for pile in (found.figures for found in self.findings if found.code == CentralPile.code):
+            z, weight = np.append(z, pile["z"]), np.append(weight, pile["cases"])
+        found = weight * (self.curve.rate(z) <= threshold)
         return float(found[z < self.null.delta].sum()), float(found[z >= self.null.delta].sum())
 
     def cutoffs(self, threshold: float) -> tuple[float, float]:

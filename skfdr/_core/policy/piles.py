@@ -131,7 +131,7 @@ def infinite_pile(sample: Sample) -> list[Finding]:
 
 
 def _zero_among_ties(sample: Sample, count: float) -> list[Finding]:
-    """Where the next smallest p-values are tied, a p of 0 is only one more step of the same size."""
+    """Where the next smallest p-values are tied, a p of 0 is only one more such step."""
     finite = sample.finite
     for end, cell in ((-np.inf, 0), (np.inf, -1)):
         tied = finite.weight[cell] >= LEAST_TIED / 2 and finite.low[cell] == finite.high[cell]

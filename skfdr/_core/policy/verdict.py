@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from ..._findings import Finding, finding
 from ..sample import Sample
 from ..sample.counts import Ties
-from .piles import Pile, find_piles, infinite_pile, keeping_most_cases, without_p_of_one
+from .piles import Ceiling, Pile, find_piles, infinite_pile, keeping_most_cases, without_p_of_one
 from .screening import not_z_values, suspect_input, unsigned_input
 from .settings import AssumeNormal, Default, RateSettings, Settings, null_of
 from .ties import clipped_ties, discrete_ties
@@ -34,7 +34,9 @@ def judge(raw: Sample, settings: Settings) -> Verdict:
             piles, cleaned = without_p_of_one(piles, cleaned, ties)
         piles, cleaned = keeping_most_cases(piles, cleaned)
     sample = raw if as_it_is else cleaned
-    findings = [pile.finding(raw.n, not as_it_is) for pile in piles] + infinite_pile(sample)
+    # At the end of the tail that is not looked at, a pile is just p = 1.
+    notable = [pile for pile in piles if not _ends_other_tail(pile, tail)]
+    findings = [pile.finding(raw.n, not as_it_is) for pile in notable] + infinite_pile(sample)
     learnable = sample.finite.n >= LEAST_CASES
     if not learnable and settings.needs_many_cases:
         code = "too-few-cases" if null is None or null.is_empirical else "too-few-cases-for-p0"
@@ -58,3 +60,7 @@ def judge(raw: Sample, settings: Settings) -> Verdict:
             findings.append(finding("discrete", "larger-groups", values=len(discrete.values)))
     set_aside = () if as_it_is else tuple(pile for pile in piles if pile.distorts_fit)
     return Verdict(sample, set_aside, settings, learnable, tuple(findings))
+
+
+def _ends_other_tail(pile: Pile, tail: str) -> bool:
+    return isinstance(pile, Ceiling) and tail == ("right" if pile.low < 0 else "left")
