@@ -103,7 +103,7 @@ def test_dense_signal_is_not_swallowed(read, name, rate):
 def test_dense_signal_keeps_the_theoretical_p_values(read, name):
     z = read(name)[1]
     model = TailFDR().fit(z)
-    assert model.null_.p_values([4.0]) == pytest.approx(2 * stats.norm.sf(4), rel=0.5)
+    assert model.null_.p_values([-4.0], "left") == pytest.approx(stats.norm.sf(4), rel=0.1)
     assert model.predict(z).sum() >= LocalFDR().fit_predict(z).sum()
 
 
