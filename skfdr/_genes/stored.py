@@ -1,6 +1,6 @@
 """The lasting names, in pickles, of the dataclasses that a fitted study holds."""
 
-from .._linear import confounding, counts, design, factors, model, variances
+from .._linear import confounding, counts, design, factors, model, spectrum, variances
 from ..stats._moderation import VariancePrior
 
 TYPES: dict[str, type] = {
@@ -10,8 +10,8 @@ TYPES: dict[str, type] = {
     "study/design": design.Design,
     "study/variable": design.Variable,
     "study/counts": counts.CountModel,
-    "study/factors": model.Factors,
-    "study/spectrum": factors.Spectrum,
+    "study/factors": factors.Factors,
+    "study/spectrum": spectrum.Spectrum,
     "study/confounding": confounding.Confounding,
     "study/moderation": variances.Moderation,
     "study/trend": variances.Trend,

@@ -7,10 +7,10 @@ with the Golub study kept aside.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import betaln, gammaln
+from scipy.special import betaln, expit, gammaln
 
 from ..stats._arguments import Floats
-from .factors import Spectrum
+from .spectrum import Spectrum
 
 # The nonnull genes' errors: their sd in null units, and whether they avoid 0. Without those that
 # do, a few clear effects would be fitted by a wide component that takes null genes too.
@@ -18,7 +18,9 @@ _WIDTHS, _AVOIDS_ZERO = np.array([(4, 0), (12, 0), (40, 0), (2.5, 1), (5, 1)]).T
 _STEPS = 15
 _MOST_DF = 200.0
 
-_UNSEEN = 5.0
+_UNSEEN = 16.0
+_DENSE, _DENSE_BLUR = 2.6, 0.08  # beyond this multiple of the usual variance, the excess is signal
+_LEFT_OVER = 1.2  # below it, this multiple is left for the fdr's own null to judge
 _SLACK = 1.3  # the errors may have this multiple of the null's variance with no dense signal
 _ALIGNMENT = 0.3  # the share of a dense signal's variance that may lie along one factor
 _EVIDENT = 4.0  # a squared slope of this many error variances is confounding, not chance
@@ -38,16 +40,14 @@ def fit_confounding(
 ) -> Confounding:
     """Regress the genes' effects on their loadings, both in units of the genes' noise.
 
-    Dense signal would widen the null and bend the slopes. So the null may exceed what the
-    residuals suggest only as much as their own quietest directions differ from each other. The rest
-    of the width is signal, and the more there is, the nearer 0 the slopes are drawn. At 0, their
-    variances give back the noise of the test with no factors.
+    Dense signal would widen the null and bend the slopes. So width that noise cannot explain is
+    signal, and the more there is, the nearer 0 the slopes are drawn. At 0, their variances give
+    back the noise of the test with no factors.
     """
     slopes, width = _mixture_regression(effects, loadings, min(df, _MOST_DF))
     squares = np.mean(slopes**2, axis=1)
     expected = 1 + squares @ spectrum.shares
-    highest = max(_most_null_variance(spectrum), from_samples / expected)
-    null_variance = float(np.clip(width / expected, 1, highest))
+    null_variance = _null_variance(width / expected, from_samples / expected, spectrum)
 
     signal = max(width - _SLACK * null_variance * expected, 0)
     error = (_ALIGNMENT * signal + width / len(effects)) / np.mean(loadings**2, axis=0)
@@ -57,13 +57,17 @@ def fit_confounding(
     return Confounding(slopes * trust[:, None], error * trust, null_variance)
 
 
-def _most_null_variance(spectrum: Spectrum) -> float:
-    """It is 1 if most directions are plain noise, as then the target's will be."""
-    most = spectrum.mean_variance(skipped=2 * spectrum.df // 3)
-    if 2 * len(spectrum.strengths) < spectrum.df:
-        return most
+def _null_variance(seen: float, from_samples: float, spectrum: Spectrum) -> float:
+    """Decide how much of the variance `seen` in the central genes is noise."""
+    most = spectrum.mean_variance(skipped=3 * spectrum.df // 4)
+    if 2 * len(spectrum.strengths) < spectrum.df:  # most directions are plain noise
+        return float(np.clip(seen, 1, max(most, from_samples)))
     # With few directions seen, the next one is more often noisier than they were.
-    return most * spectrum.mean_variance() ** (_UNSEEN / spectrum.df**2)
+    most *= spectrum.mean_variance() ** (_UNSEEN / spectrum.df**3)
+    usual = float(np.clip(seen, 1, max(most, from_samples)))
+    # A further factor may lie along the target itself, but is unlikely to be very strong.
+    is_factor = expit(np.log(_DENSE * usual / seen) / _DENSE_BLUR)
+    return float(usual * max(seen / usual / _LEFT_OVER, 1) ** is_factor)
 
 
 def _mixture_regression(effects: Floats, loadings: Floats, df: float) -> tuple[Floats, float]:

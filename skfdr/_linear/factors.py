@@ -1,120 +1,76 @@
-"""Hidden factors: the patterns across samples that many genes' residuals share."""
+"""Hidden factors: their part in the residuals, and their part along the target."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..stats._arguments import Floats
+from .confounding import Confounding, fit_confounding
 from .design import Design
-from .variances import Trend, fit_moderation
+from .least_squares import Estimates, Regression
+from .spectrum import Spectrum, fit_spectrum, noise_trend, variance_from_samples
+from .variances import Trend, count_ties, fit_moderation, typical_genes
 
-_MOST_FACTORS = 25
-_ROUNDS, _WEIGHT_ROUNDS = 4, 10
-_MOST_EXACT_SAMPLES = 500
-_EDGE_MARGIN = 1.1
-_QUIET_POWER = 2  # with 3, the z of abundant genes have heavy tails on real data
-_NOTHING = 1e-9  # of the mean eigenvalue
+_LEAST_GENES = 50
 
 
 @dataclass(frozen=True)
-class Spectrum:
-    directions: Floats
-    """Samples by factors: orthonormal, and orthogonal to the design."""
-    strengths: Floats
-    """The variance that each factor adds along its direction, in units of a gene's own noise."""
-    df: int
+class Factors:
+    spectrum: Spectrum
+    noise: Trend
+    confounding: Confounding
 
-    @property
-    def shares(self) -> Floats:
-        """The part of the variance along each direction that is the factor's."""
-        return self.strengths / (1 + self.strengths)
+    def of_samples(self, design: Design) -> Floats:
+        """Samples by factors, scaled so that the loadings have the variance of a gene's noise."""
+        along_target = design.contrasts()[0] @ self.confounding.slopes.T
+        return (self.spectrum.directions + along_target) * np.sqrt(self.spectrum.strengths)
 
-    def mean_variance(self, skipped: int = 0) -> float:
-        """Of the residuals, in the same units, without the strongest directions."""
-        return float(1 + self.strengths[skipped:].sum() / (self.df - skipped))
+    def target_correlation(self) -> float:
+        """The largest correlation of a strong factor with the target, given the covariates."""
+        slopes = self.confounding.slopes[self.spectrum.strengths > 1]
+        square = np.sum(slopes**2, axis=1).max(initial=0)
+        return float(np.sqrt(square / (1 + square)))
 
-
-def fit_spectrum(
-    residuals: Floats, mean: Floats, typical: NDArray[np.bool_], df: int, n_factors: int | None
-) -> Spectrum:
-    """Alternate between the genes' scales and the samples' covariance, as Tyler's estimator does.
-
-    Every gene then counts about equally, and a factor cannot hide by inflating the scales.
-    """
-    n_genes, n_samples = residuals.shape
-    squares = np.einsum("ij,ij->i", residuals, residuals)
-    dfs = np.full(n_genes, float(df))
-    most = min(df - 1, n_genes - 1, _MOST_FACTORS) if n_factors is None else n_factors
-    spectrum = Spectrum(np.empty((n_samples, 0)), np.empty(0), df)
-    for _ in range(_ROUNDS):
-        explained = (residuals @ spectrum.directions) ** 2 @ spectrum.shares
-        variance = np.maximum(squares - explained, 0) / df
-        scale = fit_moderation(mean, variance, dfs, typical).posterior(mean, variance, dfs)[0]
-        values, vectors = _leading(residuals / np.sqrt(scale)[:, None], min(most + 1, df))
-        total = np.sum(squares / scale)
-        # What is left for noise if 0, 1, 2 ... directions are factors.
-        floors = (total - np.append(0, np.cumsum(values[:-1]))) / (df - np.arange(len(values)))
-        usable = np.count_nonzero(floors > _NOTHING * floors[0]) - 1
-        count = min(
-            _above_noise(values, floors, df, n_genes) if n_factors is None else most, usable
-        )
-        strengths = np.maximum(values[:count] / floors[count] - 1, _NOTHING)
-        spectrum = Spectrum(vectors[:, :count], strengths, df)
-        if not count:
-            break
-    return spectrum
+    def null_variance(self, variance: Floats, estimates: Estimates) -> Floats:
+        """Rescale the genes' variances, and add the doubt about the factors' slopes."""
+        doubt = self.confounding.slope_variances * self.spectrum.strengths
+        scale = self.confounding.null_variance * self.noise(estimates.mean)
+        return scale * variance + estimates.loadings**2 @ doubt
 
 
-def noise_trend(residuals: Floats, mean: Floats, variance: Floats, spectrum: Spectrum) -> Trend:
-    """Give the noise in the quietest directions, as a multiple of the genes' moderated variances.
+def fit_factors(
+    values: Floats, weights: Floats | None, design: Design, n_factors: int | None
+) -> Factors | None:
+    """Give None if there are none, or too few genes to tell."""
+    plain = Regression(design)
+    first = plain.estimate(values)
+    n_contrasts = design.tested.shape[1]
+    usable = (first.variance > 0) & (first.target_df == n_contrasts)
+    usable &= 2 * first.df >= design.residual_df
+    if np.count_nonzero(usable) < max(_LEAST_GENES, (n_factors or 0) + 2):
+        return None
+    values, mean = values[usable], first.mean[usable]
+    weights = None if weights is None else weights[usable]
+    typical = typical_genes(count_ties(values), values.shape[1])
 
-    A gene's variance is estimated as if it had its share of every factor. Rare genes are mostly
-    counting noise and have less, so the estimate is too low for them, and too high for others.
-    """
-    weights = (1 + spectrum.strengths) ** -_QUIET_POWER
-    squares = np.einsum("ij,ij->i", residuals, residuals)
-    quiet = squares - (residuals @ spectrum.directions) ** 2 @ (1 - weights)
-    ratios = np.maximum(quiet / variance, _NOTHING)
-    return Trend.through(mean, ratios / ratios.mean())
+    residuals = np.nan_to_num(values - plain.fitted(values), copy=False)
+    if weights is not None:
+        residuals *= np.sqrt(weights)
+    # A sample that is often missing must not look like a precise one.
+    residuals /= np.sqrt(np.maximum(1 - np.isnan(values).mean(axis=0), 0.1))
+    residuals = design.residuals(residuals)
+    spectrum = fit_spectrum(residuals, mean, typical, design.residual_df, n_factors)
+    if not spectrum.strengths.size:
+        return None
 
-
-def variance_from_samples(spectrum: Spectrum, design: Design) -> float:
-    """Give the variance that an effect has from each sample's own noise, in the spectrum's units.
-
-    If one group is noisier than the other, that is more than the quietest directions show. With
-    weights w, the inverse of the residuals' covariance has the diagonal w (1 - leverage).
-    """
-    basis = np.hstack([design.adjusting, design.contrasts()[0]])
-    free = 1 - np.sum(basis**2, axis=1)
-    diagonal = free - spectrum.directions**2 @ spectrum.shares
-    known = free > _NOTHING
-    weights = np.ones(len(basis))
-    for _ in range(_WEIGHT_ROUNDS):
-        covariance = np.linalg.inv(basis.T * weights @ basis)
-        free = 1 - weights * np.sum(basis @ covariance * basis, axis=1)
-        weights[known] = np.maximum(diagonal[known], _NOTHING) / np.maximum(free[known], _NOTHING)
-    return float(np.diag(covariance)[design.adjusting.shape[1] :].mean())
-
-
-def _above_noise(values: Floats, floors: Floats, df: int, n_genes: int) -> int:
-    """Count the eigenvalues beyond Marchenko and Pastur's edge, which noise alone reaches."""
-    taken = np.arange(len(values))
-    edge = (1 + _EDGE_MARGIN * np.sqrt((df - taken) / (n_genes - taken))) ** 2
-    is_noise = values <= floors * edge
-    return int(np.argmax(is_noise)) if is_noise.any() else len(values) - 1
-
-
-def _leading(rows: Floats, count: int) -> tuple[Floats, Floats]:
-    """Give the largest eigenvalues of rows' rows, and their vectors."""
-    if rows.shape[1] <= _MOST_EXACT_SAMPLES:
-        values, vectors = np.linalg.eigh(rows.T @ rows)
-    else:  # subspace iteration
-        basis = np.random.default_rng(0).normal(size=(rows.shape[1], count + 10))
-        for _ in range(4):
-            basis = np.linalg.qr(rows.T @ (rows @ basis))[0]
-        projected = rows @ basis
-        values, vectors = np.linalg.eigh(projected.T @ projected)
-        vectors = basis @ vectors
-    values, vectors = values[::-1][:count], vectors[:, ::-1][:, :count]
-    return values, vectors * np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(count)])
+    size = np.sqrt(spectrum.strengths)
+    second = Regression(design, spectrum.directions * size).estimate(values, weights)
+    moderation = fit_moderation(mean, second.variance, second.df, typical)
+    variance, df = moderation.posterior(mean, second.variance, second.df)
+    trend = noise_trend(residuals, mean, variance, spectrum)
+    noise = np.sqrt(variance * trend(mean) / second.precision)[typical, None]
+    effects = second.effects[typical] @ design.contrasts()[1].T / noise
+    loadings = second.loadings[typical] * size / noise
+    from_samples = variance_from_samples(spectrum, design)
+    confounding = fit_confounding(effects, loadings, float(np.median(df)), spectrum, from_samples)
+    return Factors(spectrum, trend, confounding)

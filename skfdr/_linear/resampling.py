@@ -8,7 +8,6 @@ from scipy.special import ndtri
 
 from ..stats._arguments import Floats
 from .blocks import Genes, dense_rows, excerpt_rows
-from .least_squares import Regression
 from .model import Model, Scores, fit_model
 
 _LEAST_RATE = 1e-300
@@ -31,9 +30,6 @@ def resampled_scores(
     effects = estimates.effects[tested] @ scale.T
     noise = np.sqrt(model.moderation.posterior(estimates.mean, estimates.variance, estimates.df)[0])
     values = adjustment.prepared(values[tested])[0]
-    missing = np.isnan(values)
-    if missing.any():  # the gaps return below, and until then must not spread
-        values = np.where(missing, Regression(design).fitted(values), values)
     n_factors = 0 if adjustment.factors is None else len(adjustment.factors.spectrum.strengths)
 
     for _ in range(n_resamples):
@@ -45,7 +41,6 @@ def resampled_scores(
         study = values.copy()
         study[is_real] += (left - effects[is_real]) @ contrasts.T
         study[is_real] += effects[is_real] @ other.tested.T
-        study[missing] = np.nan
         yield fit_model(study, other, n_factors, trend=adjustment.counts is not None)[1]
 
 

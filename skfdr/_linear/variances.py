@@ -11,6 +11,7 @@ from ..stats._arguments import Floats
 from ..stats._moderation import VariancePrior, log_bias
 
 _MOST_BINS = 40
+_LEAST_TYPICAL = 200
 _ERRATIC_SHARE, _ERRATIC_DF = 0.02, 2.0
 
 
@@ -78,6 +79,17 @@ def fit_moderation(
     chosen = typical[varies] if np.count_nonzero(typical[varies]) >= 2 else slice(None)
     relative = variance / np.exp(trend(mean))
     return Moderation(trend, VariancePrior.from_variances(relative[chosen], df[chosen]), True)
+
+
+def count_ties(values: Floats) -> NDArray[np.intp]:
+    """Count the samples that share each gene's lowest value."""
+    return np.count_nonzero(values == np.fmin.reduce(values, axis=1)[:, None], axis=1)
+
+
+def typical_genes(ties: NDArray[np.intp], n_samples: int) -> NDArray[np.bool_]:
+    """Mark the genes that are detected in most samples. The others' noise is far from normal."""
+    enough = min(_LEAST_TYPICAL, len(ties)) - 1
+    return ties <= max(n_samples // 4, np.partition(ties, enough)[enough])
 
 
 def _log_likelihood(prior: VariancePrior, variance: Floats, df: Floats) -> Floats:
