@@ -104,6 +104,7 @@ def _read_variable(name: str, role: str, values: Any, matrix: Matrix) -> Variabl
     """Numbers are a quantity. All else is labels, and so are the numbers of a categorical."""
     values = _matched_by_name(role, values, matrix.sample_names)
     array = as_labels(values, role)
+    array = array[:, 0] if array.shape[1:] == (1,) else array
     _check_length(role, array, matrix)
     dtype: Any = getattr(values, "dtype", None)
     if hasattr(dtype, "categories") and hasattr(dtype, "ordered"):

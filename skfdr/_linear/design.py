@@ -1,7 +1,7 @@
 """The target and the covariates as columns of a regression."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,14 @@ class Design:
     def residuals(self, values: Floats) -> Floats:
         """Give what the design leaves of each row."""
         return _without(np.hstack([self.adjusting, self.contrasts()[0]]), values.T).T
+
+    def without_samples(self, samples: NDArray[np.bool_]) -> "Design":
+        """Give each of these samples a term of its own, so that it has no residual."""
+        if not samples.any():
+            return self
+        own = (np.flatnonzero(samples) == np.arange(len(samples))[:, None]).astype(float)
+        adjusting = np.hstack([self.adjusting, _new_directions(self.adjusting, own)])
+        return replace(self, adjusting=adjusting)
 
 
 def build_design(target: Variable, covariates: Sequence[Variable]) -> Design:

@@ -12,6 +12,7 @@ from .spectrum import Spectrum, fit_spectrum, noise_trend, variance_from_samples
 from .variances import Trend, count_ties, fit_moderation, typical_genes
 
 _LEAST_GENES = 50
+_LEAST_PRESENT = 0.1
 
 
 @dataclass(frozen=True)
@@ -57,9 +58,12 @@ def fit_factors(
     if weights is not None:
         residuals *= np.sqrt(weights)
     # A sample that is often missing must not look like a precise one.
-    residuals /= np.sqrt(np.maximum(1 - np.isnan(values).mean(axis=0), 0.1))
-    residuals = design.residuals(residuals)
-    spectrum = fit_spectrum(residuals, mean, typical, design.residual_df, n_factors)
+    present = 1 - np.isnan(values).mean(axis=0)
+    seen = design.without_samples(present < _LEAST_PRESENT)
+    if seen.residual_df < 2:
+        return None
+    residuals = seen.residuals(residuals / np.sqrt(np.maximum(present, _LEAST_PRESENT)))
+    spectrum = fit_spectrum(residuals, mean, typical, seen.residual_df, n_factors)
     if not spectrum.strengths.size:
         return None
 
@@ -71,6 +75,6 @@ def fit_factors(
     noise = np.sqrt(variance * trend(mean) / second.precision)[typical, None]
     effects = second.effects[typical] @ design.contrasts()[1].T / noise
     loadings = second.loadings[typical] * size / noise
-    from_samples = variance_from_samples(spectrum, design)
+    from_samples = variance_from_samples(spectrum, seen)
     confounding = fit_confounding(effects, loadings, float(np.median(df)), spectrum, from_samples)
     return Factors(spectrum, trend, confounding)

@@ -104,6 +104,15 @@ def test_the_record_on_real_noise(shared):
     assert max(record["real_yeast_wrong"], record["real_all_wrong"]) <= 0.03
 
 
+@pytest.mark.parametrize("missing", [0.5, 0.95, 1])
+def test_a_sample_that_is_mostly_missing_does_not_pass_for_a_precise_one(missing):
+    X, groups, *_ = expression(n=6, genes=5000, factors=1, real=0)
+    X[: int(missing * len(X)), 0] = np.nan
+    model = LinearModelZ(groups, n_factors="auto")
+    assert_allclose(model.fit_transform(X).std(), 1, atol=0.05)
+    assert model.n_factors_ <= 2
+
+
 def test_too_few_genes_for_the_factors_asked_for():
     X, groups, *_ = expression(genes=20, factors=2)
     with pytest.warns(FallbackWarning, match="0 of the 2 factors"):
