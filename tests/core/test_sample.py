@@ -53,10 +53,11 @@ def test_spreading_keeps_the_total_and_the_mean(values):
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-@pytest.mark.parametrize("scale", [1e-3, 1, 6, 1e9])
+@pytest.mark.parametrize(("scale", "gap"), [(1e-3, 0), (1, 0), (6, 0), (1e9, 0), (0.1, 5), (1, 2)])
 @pytest.mark.parametrize("odd", [[], [np.nan], [0, -0.0, 1e-30, -15, 15, np.inf, np.nan, -1e30]])
-def test_tallying_gives_the_cells_that_sorting_does(dtype, scale, odd):
-    z = np.append(scale * np.random.default_rng(0).standard_normal(140_000), odd * 3).astype(dtype)
+def test_tallying_gives_the_cells_that_sorting_does(dtype, scale, gap, odd):
+    z = np.random.default_rng(0).standard_normal(140_000)
+    z = np.append(scale * z + gap * np.sign(z), odd * 3).astype(dtype)
     tallied, in_order = Sample.bounded(z), Sample.exact(z).shrunk()
     assert tallied.shift == in_order.shift
     for field in ("low", "high", "weight"):

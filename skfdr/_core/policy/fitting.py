@@ -1,7 +1,7 @@
 """One column from sample to model: judge it, fit what the verdict says, and check the result."""
 
 from dataclasses import replace
-from functools import singledispatch
+from functools import cache, partial, singledispatch
 
 from ..density.lindsey import Lindsey
 from ..rate.protocol import Curve
@@ -16,6 +16,7 @@ from .models import DensityModel, MatchedNullModel, Model, NullModel, RateModel
 from .nulls import NULL_METHODS, NullOutcome, wide_stand_in
 from .piles import Pile, Placeholder
 from .settings import DensitySettings, NullSettings, RateSettings, Settings, StandInDensity, null_of
+from .ties import clipped_ties
 from .verdict import judge
 from .workspace import Workspace
 
@@ -25,10 +26,11 @@ class Fitter:
 
     def __init__(self, sample: Sample) -> None:
         self._sample = sample
+        self._clipped = cache(partial(clipped_ties, sample))
         self._workspaces: dict[tuple[Pile, ...], Workspace] = {}
 
     def fit(self, settings: Settings) -> Model:
-        verdict = judge(self._sample, settings)
+        verdict = judge(self._sample, settings, self._clipped)
         work = self._workspaces.setdefault(verdict.set_aside, Workspace(verdict.sample))
         model, findings = assemble(verdict.settings, work), verdict.findings
         if verdict.learnable:  # a conservative model is not expected to fit

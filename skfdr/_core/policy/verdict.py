@@ -1,5 +1,6 @@
 """The one place that judges a sample before anything is fitted to it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ..._findings import Finding, finding
@@ -8,7 +9,7 @@ from ..sample.counts import Ties
 from .piles import Ceiling, Pile, find_piles, infinite_pile, keeping_most_cases, without_p_of_one
 from .screening import not_z_values, suspect_input, unsigned_input
 from .settings import AssumeNormal, Default, RateSettings, Settings, null_of
-from .ties import clipped_ties, discrete_ties
+from .ties import discrete_ties
 
 LEAST_CASES = 200  # section 2: "at least in the hundreds"
 
@@ -22,12 +23,13 @@ class Verdict:
     findings: tuple[Finding, ...]
 
 
-def judge(raw: Sample, settings: Settings) -> Verdict:
+def judge(raw: Sample, settings: Settings, clipped: Callable[[str], Ties]) -> Verdict:
+    """`clipped` gives the sample's `clipped_ties` for a tail, which many settings share."""
     as_it_is, null = settings.explicit, null_of(settings)
     is_default = isinstance(null, Default)
     tail = settings.tail if isinstance(settings, RateSettings) else "two-sided"
     discrete = discrete_ties(raw, tail) if is_default else None
-    ties = discrete or (Ties() if isinstance(null, AssumeNormal) else clipped_ties(raw, tail))
+    ties = discrete or (Ties() if isinstance(null, AssumeNormal) else clipped(tail))
     piles, cleaned = ([], raw) if discrete else find_piles(raw, ties)
     if is_default and not as_it_is:
         if tail == "two-sided":

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..blocks import CACHE_BLOCK, apply, map_blocks, slices
 from ..types import Array, Cached
-from .tally import LEAST_SHIFT, tally
+from .tally import LEAST_SHIFT, likely_shift, tally
 
 MAX_CELLS = 1 << 14
 EXACT = -1
@@ -194,12 +194,15 @@ def _without_sorting(z: Array) -> Sample | None:
     """The same bounded sample as by sorting, and faster; None if z is too short, tied or close."""
     if len(z) < 8 * MAX_CELLS:
         return None
-    shift = _least_shift(_sorted_cases(z[:: len(z) // (2 * MAX_CELLS)], None)[0], EXACT)
-    if shift < LEAST_SHIFT:
+    shift = likely_shift(z, MAX_CELLS)
+    if shift is None or shift < LEAST_SHIFT:
         return None
-    low, high, weight, far = tally(z, shift)
+    low, high, weight, left_out = tally(z, shift)
     sample = Sample(low, high, weight, shift)
-    return _merged(sample, Sample.exact(far)) if len(far) else sample.shrunk()
+    sample = _merged(sample, Sample.exact(left_out)) if len(left_out) else sample.shrunk()
+    # The guess was too coarse if cells of half the width would meet the bound too.
+    halved = (_keys(sample.low) ^ _keys(sample.high)) >> np.uint64(sample.shift - 1)
+    return sample if len(halved) + np.count_nonzero(halved) > MAX_CELLS else None
 
 
 def _merged(a: Sample, b: Sample) -> Sample:
