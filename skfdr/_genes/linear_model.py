@@ -1,6 +1,7 @@
 """The transformer from a study's matrix and design to z-values."""
 
 import warnings
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,14 +11,13 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._estimators.parameters import invalid, is_auto, is_count
+from .._findings import Finding, as_warning, finding
 from .._input import input_names, unfitted_on_failure
 from .._linear.design import Design
 from .._linear.model import Scores, fit_model
 from .._storage.codec import Stored
-from ..exceptions import FallbackWarning, ZeroAssumptionWarning
-from .matrix import Matrix, read_genes, warn_of_wrong_scale
+from .matrix import Matrix, doubts_about_scale, read_genes
 from .progress import progress_bar
-from .summary import caution_on_factors
 from .variables import read_design
 
 
@@ -63,6 +63,8 @@ class LinearModelZ(Stored, TransformerMixin, BaseEstimator):
         For counts, each sample's relative depth.
     prior_df_ : float
         How many samples' worth of weight the other genes have in a gene's variance.
+    diagnostics_ : tuple of Finding
+        What the fit noticed and warned of.
     n_features_in_ : int
         The number of samples.
     feature_names_in_ : ndarray of str
@@ -176,26 +178,24 @@ class LinearModelZ(Stored, TransformerMixin, BaseEstimator):
             matrix = read_genes(self, X, self.counts, reset=True)
             design = read_design(self.target, self.covariates, self.reference, matrix)
             n_factors = self._checked_n_factors(design)
-            warn_of_wrong_scale(matrix.genes, self.counts, stacklevel=3)
+            self.diagnostics_ = _told(doubts_about_scale(matrix.genes, self.counts))
             with progress_bar(self.progress, "Genes", matrix.genes.shape[0]) as advance:
                 self._model, scores = fit_model(
                     matrix.genes, design, n_factors, counts=self.counts, advance=advance
                 )
             self._publish()
-            self._warn_of_factors(n_factors)
+            self.diagnostics_ += _told(self._doubts_about_factors(n_factors))
         return matrix, scores
 
-    def _warn_of_factors(self, wanted: int | None) -> None:
+    def _doubts_about_factors(self, wanted: int | None) -> Iterator[Finding]:
         if wanted and self.n_factors_ < wanted:
-            warnings.warn(
-                f"Only {self.n_factors_} of the {wanted} factors were removed: too few genes or "
-                "samples vary independently to estimate more.",
-                FallbackWarning,
-                stacklevel=4,
+            yield finding(
+                "too-few-factors", "automatic-factors", removed=self.n_factors_, wanted=wanted
             )
-        if caution := caution_on_factors(self._model.adjustment):
-            advice = "Look at factors_, and compare with n_factors=0."
-            warnings.warn(f"{caution} {advice}", ZeroAssumptionWarning, stacklevel=4)
+        factors, design = self._model.adjustment.factors, self._model.adjustment.design
+        if factors is not None and factors.follow_target(design.residual_df):
+            r = factors.target_correlation()
+            yield finding("factor-follows-target", "compare-without-factors", correlation=r)
 
     def _scores(self, X: Any) -> tuple[Matrix, Scores]:
         matrix = self._read(X)
@@ -230,6 +230,13 @@ class LinearModelZ(Stored, TransformerMixin, BaseEstimator):
         self.n_factors_ = hidden.shape[1]
         self.size_factors_ = None if counts is None else counts.size_factors.copy()
         self.prior_df_ = float(self._model.moderation.prior.df)
+
+
+def _told(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    findings = tuple(findings)
+    for found in findings:
+        warnings.warn(as_warning(found), stacklevel=4)
+    return findings
 
 
 def matrix_tags(tags: Tags, counts: bool) -> Tags:

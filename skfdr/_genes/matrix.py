@@ -1,7 +1,6 @@
 """The matrix of a study, from an array, a table or an AnnData."""
 
 import sys
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,10 +9,10 @@ from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_array
 
-from .._input import as_array, column_names, indexed_like, warn_if_counts
+from .._findings import Finding, finding
+from .._input import as_array, column_names, doubts_about_logs, indexed_like
 from .._input.labels import match_columns
 from .._linear.blocks import Genes
-from ..exceptions import SuspectInputWarning
 
 _LARGEST_LOG = 40
 
@@ -44,21 +43,15 @@ def read_genes(estimator: BaseEstimator, X: Any, counts: bool, reset: bool) -> M
     return Matrix(genes, X, column_names(X))
 
 
-def warn_of_wrong_scale(genes: Genes, counts: bool, stacklevel: int) -> None:
+def doubts_about_scale(genes: Genes, counts: bool) -> list[Finding]:
     if not counts:
-        warn_if_counts(genes, stacklevel + 1)
-        return
+        return doubts_about_logs(genes)
     values = _stored_values(genes)
     if np.fmax.reduce(values, axis=None, initial=0) > _LARGEST_LOG:
-        return
+        return []
     some = values[:: max(len(values) // 1000, 1)]
-    if 2 * np.count_nonzero(some % 1 > 0) > np.count_nonzero(some > 0):
-        warnings.warn(
-            "counts=True, but X holds small fractions, as log expression does. Its logs would be "
-            "taken again. Pass the raw counts, or counts=False.",
-            SuspectInputWarning,
-            stacklevel=stacklevel + 1,
-        )
+    are_fractions = 2 * np.count_nonzero(some % 1 > 0) > np.count_nonzero(some > 0)
+    return [finding("logs-as-counts", "treat-as-logs")] if are_fractions else []
 
 
 def _is_anndata(X: Any) -> bool:

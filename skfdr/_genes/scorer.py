@@ -79,7 +79,7 @@ class GeneScorer(Stored, TransformerMixin, BaseEstimator):
     classes_, n_factors_, factors_, size_factors_, n_features_in_, feature_names_in_
         Those of `linear_model_`.
     diagnostics_ : tuple of Finding
-        What `estimator_` noticed and warned of.
+        What `linear_model_` and `estimator_` noticed and warned of.
 
     Examples
     --------
@@ -263,10 +263,15 @@ class GeneScorer(Stored, TransformerMixin, BaseEstimator):
         -------
         Power
             That of `estimator_`, or for a `CovariateFDR` that of its fit without the covariate.
+            For two groups it knows their size, as from :meth:`Power.with_design`.
         """
         check_is_fitted(self)
-        local = self.estimator_
-        return (local.estimator_ if isinstance(local, CovariateFDR) else local).power()
+        local, model = self.estimator_, self.linear_model_
+        power: Any = (local.estimator_ if isinstance(local, CovariateFDR) else local).power()
+        if model.classes_ is None or len(model.classes_) != 2:
+            return power
+        df = model._model.adjustment.design.residual_df + model.prior_df_
+        return power.with_design(model.n_features_in_ / 2, df)
 
     def summary(self) -> Summary:
         """Say what was compared, what was adjusted for, and what was found.
@@ -281,6 +286,7 @@ class GeneScorer(Stored, TransformerMixin, BaseEstimator):
         listed = _rates(self.estimator_, scores) <= self._threshold
         rows = describe_study(adjustment, self.linear_model_.n_factors != 0)
         rows += describe_list(scores.z, listed, adjustment.design.target, self._threshold)
+        rows += [("Warning", found.message) for found in self.linear_model_.diagnostics_]
         ((title, of_rates),) = (
             copy(self.estimator_).set_params(threshold=self._threshold).summary().sections
         )
@@ -327,7 +333,8 @@ class GeneScorer(Stored, TransformerMixin, BaseEstimator):
         if not self._is_signed:
             local.set_params(tail="right")
         self.estimator_ = local.fit(_cases(local, scores))
-        self.diagnostics_, self._tail = local.diagnostics_, None
+        self.diagnostics_ = (*self.linear_model_.diagnostics_, *local.diagnostics_)
+        self._tail = None
         if isinstance(local, LocalFDR):
             tail = TailFDR(local.density, local.null, tail=local.tail, n_jobs=local.n_jobs)
             self._tail = _fitted_quietly(tail, scores)  # the same z have just been judged

@@ -1,18 +1,15 @@
 """What a study compared and adjusted for, in words."""
 
 import numpy as np
-from scipy.special import stdtr
 
 from .._linear.design import Variable
 from .._linear.model import Adjustment
 
 Rows = list[tuple[str, str]]
 
-_CLOSE_CORRELATION, _CHANCE = 0.85, 0.002
-
 
 def describe_study(adjustment: Adjustment, sought_factors: bool) -> Rows:
-    rows = [("Compared", _comparison(adjustment.design.target))]
+    rows = [("Design", _comparison(adjustment.design.target))]
     if adjustment.counts is not None:
         sizes = adjustment.counts.size_factors
         rows.append(
@@ -31,27 +28,10 @@ def describe_study(adjustment: Adjustment, sought_factors: bool) -> Rows:
             f"{count} hidden factor{'s' * (count > 1)}, behind {share:.0%} of a typical gene's "
             "unexplained variation"
         )
-        if caution := caution_on_factors(adjustment):
-            parts[-1] += f". {caution}"
     text = "; ".join(parts) or "nothing"
     if sought_factors and adjustment.factors is None:
         text += "; no hidden factors were found"
     return [*rows, ("Adjusted for", text)]
-
-
-def caution_on_factors(adjustment: Adjustment) -> str | None:
-    """Nothing in the data tells a confounder from a response that varies in strength."""
-    if adjustment.factors is None:
-        return None
-    r, df = adjustment.factors.target_correlation(), adjustment.design.residual_df
-    is_chance = 2 * stdtr(df, -r * np.sqrt(df / (1 - r**2))) > _CHANCE
-    if r < _CLOSE_CORRELATION or is_chance:
-        return None
-    return (
-        f"One hidden factor follows the target closely (correlation {r:.2f}), so the genes that "
-        "move with it are not listed. That is right for a batch, but wrong if the factor is the "
-        "response itself, stronger in some samples than in others."
-    )
 
 
 def describe_list(z: np.ndarray, listed: np.ndarray, target: Variable, threshold: float) -> Rows:

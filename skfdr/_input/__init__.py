@@ -6,7 +6,7 @@ masked or null value is NaN everywhere.
 
 from .arrays import NotNumericError, as_array, as_floats, as_labels, is_missing, read_weights
 from .containers import column_names, is_dask, is_pandas, is_table
-from .counts import looks_like_counts, warn_if_counts
+from .counts import doubts_about_logs, looks_like_counts, warn_if_counts
 from .labels import indexed_like, input_names
 from .reading import Columns, read_columns, read_matrix, unfitted_on_failure
 
@@ -17,6 +17,7 @@ __all__ = [
     "as_floats",
     "as_labels",
     "column_names",
+    "doubts_about_logs",
     "indexed_like",
     "input_names",
     "is_dask",

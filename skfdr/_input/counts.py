@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..exceptions import SuspectInputWarning
+from .._findings import Finding, as_warning, finding
 
 _LEAST_GENES = 50
 _MOST_GENES, _MOST_SAMPLES = 1000, 200  # looked at, evenly spaced
@@ -19,14 +19,12 @@ def warn_if_counts(genes: Any, stacklevel: int = 2) -> None:
 
     `stacklevel` is what the caller would give to `warnings.warn`.
     """
-    if looks_like_counts(genes):
-        warnings.warn(
-            "X looks like raw counts. If one group was sequenced more deeply, many of the genes "
-            "found will be false. Use LinearModelZ or GeneScorer with counts=True, which correct "
-            "for depth, or pass normalised log expression.",
-            SuspectInputWarning,
-            stacklevel=stacklevel + 1,
-        )
+    for found in doubts_about_logs(genes):
+        warnings.warn(as_warning(found), stacklevel=stacklevel + 1)
+
+
+def doubts_about_logs(genes: Any) -> list[Finding]:
+    return [finding("raw-counts", "treat-as-counts")] if looks_like_counts(genes) else []
 
 
 def looks_like_counts(genes: Any) -> bool:

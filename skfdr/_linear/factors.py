@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import stdtr
 
 from ..stats._arguments import Floats
 from .confounding import Confounding, fit_confounding
@@ -13,6 +14,7 @@ from .variances import Trend, count_ties, fit_moderation, typical_genes
 
 _LEAST_GENES = 50
 _LEAST_PRESENT = 0.1
+_CLOSE, _CHANCE = 0.85, 0.002  # a correlation with the target, and its p-value
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,11 @@ class Factors:
         slopes = self.confounding.slopes[self.spectrum.strengths > 1]
         square = np.sum(slopes**2, axis=1).max(initial=0)
         return float(np.sqrt(square / (1 + square)))
+
+    def follow_target(self, df: int) -> bool:
+        """Nothing in the data tells a confounder from a response that varies in strength."""
+        r = self.target_correlation()
+        return bool(r >= _CLOSE and 2 * stdtr(df, -r * np.sqrt(df / (1 - r**2))) <= _CHANCE)
 
     def null_variance(self, variance: Floats, estimates: Estimates) -> Floats:
         """Rescale the genes' variances, and add the doubt about the factors' slopes."""

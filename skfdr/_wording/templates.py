@@ -76,6 +76,29 @@ TEMPLATES = {
         "The least z is exactly {floor:g}, where unsigned statistics are cut off, and their "
         "left tail is no evidence of an effect.",
     ),
+    # A study's matrix
+    "raw-counts": Template(
+        SuspectInputWarning,
+        "If one group was sequenced more deeply, many of the genes found will be false.",
+        "The matrix looks like raw counts, but is taken for log expression.",
+    ),
+    "logs-as-counts": Template(
+        SuspectInputWarning,
+        "Effects are on the wrong scale, and genes may be missed.",
+        "The matrix holds small fractions, as log expression does, but is taken for counts.",
+    ),
+    "too-few-factors": Template(
+        FallbackWarning,
+        "Only {removed} of the {wanted} factors were removed.",
+        "Too few genes or samples vary independently to estimate more.",
+    ),
+    "factor-follows-target": Template(
+        ZeroAssumptionWarning,
+        "The list may be too short.",
+        "One hidden factor follows the target closely (correlation {correlation:.2f}), so the "
+        "genes that move with it are not listed. That is right for a batch, but wrong if the "
+        "factor is the response itself, stronger in some samples than in others.",
+    ),
     # Piles
     "pile-at-centre": Template(
         PileWarning,

@@ -88,8 +88,10 @@ def test_a_noisier_group_is_not_signal(sizes):
 def test_a_response_that_varies_in_strength_is_not_removed_silently():
     study = expression(real=0.3, size=6)
     X = study.X + np.outer(study.effect, np.random.default_rng(0).normal(0, 0.2, 20))
-    with pytest.warns(ZeroAssumptionWarning, match="follows the target closely"):
+    with pytest.warns(ZeroAssumptionWarning, match="follows the target closely") as caught:
         scorer = GeneScorer(study.groups).fit(X)
+    assert caught[0].message.finding == scorer.diagnostics_[0]
+    assert scorer.diagnostics_[0].figures["correlation"] > 0.85
     assert "the response itself" in " ".join(str(scorer.summary()).split())
 
 

@@ -105,6 +105,12 @@ def test_summary_says_what_was_done_and_found(scorer):
     assert f"{sum(found > 0)} higher and {sum(found < 0)} lower in tumour" in text
 
 
+def test_the_power_knows_the_design(scorer):
+    df = 12 - 3 + scorer.linear_model_.prior_df_
+    told = scorer.estimator_.power().with_design(6, df)
+    assert scorer.power().samples_for_share(0.9) == told.samples_for_share(0.9)
+
+
 def test_each_finding_is_warned_of_once():
     with pytest.warns(SkfdrWarning) as caught:
         scorer = GeneScorer(STUDY.groups).fit(STUDY.X[:60])

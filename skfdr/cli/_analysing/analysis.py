@@ -1,7 +1,7 @@
 """What the fits gave: the new columns, the fitted estimators, and what they had to say."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -94,18 +94,13 @@ class Analysis:
 
 
 @contextmanager
-def collecting(instead: Mapping[type, list[Caution]] | None = None) -> Iterator[list[Remark]]:
-    """Keep the warnings from showing. On leaving, the list holds what they said.
-
-    `instead` has, by its class, what to say for a warning that carries no finding.
-    """
+def collecting() -> Iterator[list[Remark]]:
+    """Keep the warnings from showing. On leaving, the list holds what they said."""
     remarks: list[Remark] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SkfdrWarning)
         yield remarks
-    for each in caught:
-        remark = as_remark(each.message)
-        remarks += [remark] if remark.code else (instead or {}).get(each.category, [remark])
+    remarks += [as_remark(each.message) for each in caught]
 
 
 def as_remark(raised: Exception | str) -> Remark:

@@ -5,26 +5,16 @@ import numpy as np
 from skfdr import CovariateFDR, GeneScorer
 from skfdr._optional import require
 from skfdr.cli._analysing.analysis import Analysis, Fit, Settings, collecting
-from skfdr.cli._errors import Caution, CommandError
+from skfdr.cli._errors import CommandError
 from skfdr.cli._recognising.groups import EVERY_ROW
 from skfdr.cli._recognising.sample_sheet import Design
 from skfdr.cli._recognising.study import Study
 from skfdr.cli._vocabulary import STUDY_COLUMNS
-from skfdr.exceptions import SuspectInputWarning, ZeroAssumptionWarning
 
 # The rest of GeneScorer's summary is in the command's own.
-_DESCRIBED = ("Compared", "Counts", "Adjusted for")
-_INSTEAD: dict[type, list[Caution]] = {
-    SuspectInputWarning: [],  # Whether the values are counts was judged and said on reading them.
-    ZeroAssumptionWarning: [
-        Caution(
-            "factor-follows-target",
-            "The list may be too short: a hidden factor follows the target closely, and genes that "
-            "move with it are not listed. That is right for a batch, but wrong if the factor is "
-            "the response itself. Compare with --factors 0.",
-        )
-    ],
-}
+_DESCRIBED = ("Design", "Counts", "Adjusted for")
+# Whether the values are counts was judged and said on reading them.
+_SAID = ("raw-counts", "logs-as-counts")
 
 
 def analyse_study(
@@ -47,7 +37,7 @@ def analyse_study(
         else settings.estimator(),
     )
     scores = np.full((len(STUDY_COLUMNS), len(study.lines)), np.nan)
-    with collecting(_INSTEAD) as noticed:
+    with collecting() as noticed:
         scores[:, study.genes] = scorer.fit_transform(study.matrix).T
     along = scorer.estimator_ if by_mean else None
     model = scorer.estimator_.estimator_ if by_mean else scorer.estimator_
@@ -57,7 +47,7 @@ def analyse_study(
         f"a moderated {test} in a linear model of each gene",
         model.tail,
         model,
-        [*study.cautions, *noticed],
+        [*study.cautions, *(each for each in noticed if each.code not in _SAID)],
         along,
         covariate_names=("mean expression",) * by_mean,
     )

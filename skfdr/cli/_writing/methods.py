@@ -46,7 +46,7 @@ def _tests(rows: Rows, analysis: Analysis) -> list[str]:
         return [
             *([counts] if rows.is_counts else []),
             f"Each of {counted(n_scored, 'gene')} was given a z-value by {fits[0].method}.",
-            f"The model compared {facts['Compared']}, and adjusted for {facts['Adjusted for']}.",
+            f"The model compared {facts['Design']}, and adjusted for {facts['Adjusted for']}.",
         ]
     tool = f" by {rows.tool}" if rows.tool else ""
     sources = "; or ".join(dict.fromkeys(fit.method for fit in fits))

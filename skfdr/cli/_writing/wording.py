@@ -27,6 +27,10 @@ REMEDIES = {
         "--samples FILE --target COLUMN."
     ),
     "right-tail": "For an unsigned test, name its p-values with --p COLUMN and give no --sign.",
+    "treat-as-counts": "Use --values counts, which corrects for depth.",
+    "treat-as-logs": "Give the raw counts, or use --values log.",
+    "automatic-factors": "Try --factors auto.",
+    "compare-without-factors": "Compare with --factors 0.",
     "blank-untested": "If these rows were not tested, write NA in their cells.",
     "unclipped-values": "If they are real signal, export the values before they were clipped.",
     "blank-pile-or-defaults": (
