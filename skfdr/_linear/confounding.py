@@ -19,8 +19,8 @@ _STEPS = 15
 _MOST_DF = 200.0
 
 _UNSEEN = 16.0
-_DENSE, _DENSE_BLUR = 2.6, 0.08  # beyond this multiple of the usual variance, the excess is signal
-_LEFT_OVER = 1.2  # below it, this multiple is left for the fdr's own null to judge
+_DENSE, _DENSE_BLUR = 6.4, 0.08  # variance beyond 1 + this / df times the usual is signal
+_LEFT_OVER = 1.2  # below that, this multiple is left for the fdr's own null to judge
 _SLACK = 1.3  # the errors may have this multiple of the null's variance with no dense signal
 _ALIGNMENT = 0.3  # the share of a dense signal's variance that may lie along one factor
 _EVIDENT = 4.0  # a squared slope of this many error variances is confounding, not chance
@@ -65,8 +65,10 @@ def _null_variance(seen: float, from_samples: float, spectrum: Spectrum) -> floa
     # With few directions seen, the next one is more often noisier than they were.
     most *= spectrum.mean_variance() ** (_UNSEEN / spectrum.df**3)
     usual = float(np.clip(seen, 1, max(most, from_samples)))
-    # A further factor may lie along the target itself, but is unlikely to be very strong.
-    is_factor = expit(np.log(_DENSE * usual / seen) / _DENSE_BLUR)
+    # A further factor may lie along the target itself. The more directions have been seen, the less
+    # likely it is that a strong one missed them all.
+    dense = usual * (1 + _DENSE / max(spectrum.df, 4))
+    is_factor = expit(np.log(dense / seen) / _DENSE_BLUR)
     return float(usual * max(seen / usual / _LEFT_OVER, 1) ** is_factor)
 
 
