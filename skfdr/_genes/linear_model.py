@@ -196,6 +196,8 @@ class LinearModelZ(Stored, TransformerMixin, BaseEstimator):
         if factors is not None and factors.follow_target(design.residual_df):
             r = factors.target_correlation()
             yield finding("factor-follows-target", "compare-without-factors", correlation=r)
+        if factors is not None and factors.confounding.n_left_in:
+            yield finding("factor-left-in", "name-batches", factors=factors.confounding.n_left_in)
 
     def _scores(self, X: Any) -> tuple[Matrix, Scores]:
         matrix = self._read(X)

@@ -22,8 +22,8 @@ _UNSEEN = 16.0
 _DENSE, _DENSE_BLUR = 6.4, 0.08  # variance beyond 1 + this / df times the usual is signal
 _LEFT_OVER = 1.2  # below that, this multiple is left for the fdr's own null to judge
 _SLACK = 1.3  # the errors may have this multiple of the null's variance with no dense signal
-_ALIGNMENT = 0.3  # the share of a dense signal's variance that may lie along one factor
 _EVIDENT = 4.0  # a squared slope of this many error variances is confounding, not chance
+_BEYOND_CHANCE = 9.0  # times the variance of an unrelated factor's slope
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,8 @@ class Confounding:
     slope_variances: Floats
     null_variance: float
     """Of a null gene's effect, as a multiple of what its residuals suggest."""
+    n_left_in: int
+    """Strong factors that seem to go with the target, but that dense signal could mimic."""
 
 
 def fit_confounding(
@@ -50,11 +52,13 @@ def fit_confounding(
     null_variance = _null_variance(width / expected, from_samples / expected, spectrum)
 
     signal = max(width - _SLACK * null_variance * expected, 0)
-    error = (_ALIGNMENT * signal + width / len(effects)) / np.mean(loadings**2, axis=0)
+    # At worst, all of that signal lies along one factor.
+    error = (signal + width / len(effects)) / np.mean(loadings**2, axis=0)
     # A factor that has nothing to do with the target has a slope of variance 1 / df.
     prior = np.maximum(1 / spectrum.df, squares - _EVIDENT * error)
     trust = prior / (prior + error)
-    return Confounding(slopes * trust[:, None], error * trust, null_variance)
+    is_left_in = (trust < 0.5) & (spectrum.strengths > 1) & (squares * spectrum.df > _BEYOND_CHANCE)
+    return Confounding(slopes * trust[:, None], error * trust, null_variance, int(is_left_in.sum()))
 
 
 def _null_variance(seen: float, from_samples: float, spectrum: Spectrum) -> float:

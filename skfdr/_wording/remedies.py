@@ -19,6 +19,7 @@ PYTHON_REMEDIES = {
     "treat-as-logs": "Pass the raw counts, or counts=False.",
     "automatic-factors": 'Try n_factors="auto".',
     "compare-without-factors": "Look at factors_, and compare with n_factors=0.",
+    "name-batches": "Look at factors_, and give any batch that you recognise in covariates.",
     "blank-untested": "If they come from p = 1 or from untested cases, set them to NaN.",
     "unclipped-values": "If they are real signal, pass the unclipped values.",
     "blank-pile-or-defaults": (

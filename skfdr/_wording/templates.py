@@ -99,6 +99,12 @@ TEMPLATES = {
         "genes that move with it are not listed. That is right for a batch, but wrong if the "
         "factor is the response itself, stronger in some samples than in others.",
     ),
+    "factor-left-in": Template(
+        ZeroAssumptionWarning,
+        "The list may hold genes that only follow a batch.",
+        "A hidden factor seems to go with the target, but so many genes differ that it could be "
+        "the response itself. It was mostly left in.",
+    ),
     # Piles
     "pile-at-centre": Template(
         PileWarning,

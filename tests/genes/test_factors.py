@@ -48,6 +48,15 @@ def test_a_confounded_factor_is_not_signal():
     assert record(0, **scenario)[0] > 0.5
 
 
+def test_a_confounded_factor_is_not_left_in_silently():
+    scenario = {"factors": 1, "confounding": 0.7, "n": 15}
+    sparse, dense = (expression(real=real, **scenario) for real in (0.05, 0.9))
+    assert not LinearModelZ(sparse.groups, n_factors="auto").fit(sparse.X).diagnostics_
+    with pytest.warns(ZeroAssumptionWarning, match="mostly left in"):
+        LinearModelZ(dense.groups, n_factors="auto").fit(dense.X)
+
+
+@pytest.mark.filterwarnings("ignore:.*mostly left in")
 @pytest.mark.parametrize("alignment", [0, 0.8])
 @pytest.mark.parametrize("real", [0.4, 0.9])
 def test_dense_signal_is_kept(real, alignment):

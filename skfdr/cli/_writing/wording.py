@@ -31,6 +31,7 @@ REMEDIES = {
     "treat-as-logs": "Give the raw counts, or use --values log.",
     "automatic-factors": "Try --factors auto.",
     "compare-without-factors": "Compare with --factors 0.",
+    "name-batches": "Name any known batch with --adjust COLUMN.",
     "blank-untested": "If these rows were not tested, write NA in their cells.",
     "unclipped-values": "If they are real signal, export the values before they were clipped.",
     "blank-pile-or-defaults": (
