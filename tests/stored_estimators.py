@@ -11,6 +11,7 @@ from sklearn.pipeline import make_pipeline
 
 import skfdr
 from skfdr.datasets import make_expression
+from tests.genes.studies import counts, expression
 from tests.helpers import draw, quiet_fit
 
 FOLDER = Path(__file__).parent / "data"
@@ -52,6 +53,22 @@ def cases():
         study.X,
     )
     yield quiet_fit(skfdr.SelectLocalFDR(min_features=3), study.X.T, y=study.groups), study.X.T
+    yield from studies()
+
+
+def studies():
+    """The default on tied values and along a covariate, and the estimators of a matrix."""
+    rng, z = np.random.default_rng(0), draw(0, 1200, 0.2)
+    for tied in (np.clip(z, -3.29, 3.29), np.round(z * 2) / 2):
+        yield quiet_fit(skfdr.TailFDR(), tied), tied
+    yield quiet_fit(skfdr.LocalFDR(null="normal"), z), z
+    real = (x := rng.random((1200, 2))).prod(axis=1) > 0.5
+    table = np.column_stack([rng.normal(4 * real), x])
+    yield quiet_fit(skfdr.CovariateFDR(), table), table
+    X, groups, *_ = expression(n=4, genes=300, factors=1, real=0.1)
+    yield quiet_fit(skfdr.GeneScorer(groups, {"batch": list("abababab")}), X), X
+    X, groups, *_ = counts(n=3, genes=300, real=0.1)
+    yield quiet_fit(skfdr.LinearModelZ(groups, counts=True), X), X
 
 
 def results():
@@ -69,6 +86,8 @@ def readings(stored, X=None):
     if isinstance(stored, tuple):
         return {"text": str([(found.category.__name__, found.message) for found in stored])}
     values = {"transform": stored.transform(X)}
+    if isinstance(stored, skfdr.CovariateFDR):
+        return {**values, "q_values": stored.q_values(X)}
     if hasattr(stored, "n_cases_"):
         values.update(score=stored.score(X), n_cases=stored.n_cases_)
     if hasattr(stored, "null_"):

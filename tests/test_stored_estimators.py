@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal, assert_equal
 
 import skfdr
 from skfdr import LocalFDR
-from skfdr._storage import codec
+from skfdr._storage import codec, names
 from skfdr.compat import locfdr
 from tests.stored_estimators import FOLDER, cases, readings, results
 
@@ -69,6 +69,11 @@ def test_new_pickles_name_no_private_module_and_lose_nothing(z):
         assert_equal(readings(pickle.loads(pickled), X), readings(stored, X))
     classes = [getattr(skfdr, name) for name in skfdr.__all__]
     assert not private_names(pickle.dumps([*classes, locfdr(z, plot=0)]))
+
+
+def test_every_lasting_name_is_in_a_stored_example():
+    pickles = b"".join(pickled for pickled, *_ in records(f"format{codec.FORMAT}.pickle.gz"))
+    assert not [name for name in names.TYPES if name.encode() not in pickles]
 
 
 def test_a_newer_format_is_refused(z, monkeypatch):

@@ -115,7 +115,7 @@ class CutoffDisplay(Display):
 
         cutoffs = np.array([[cutoff(at, side) for at in positions] for side in (-1, 1)])
         marks = positions if levels else np.linspace(0, last, min(axis.knots, 6))
-        labels = levels or [f"{x:.3g}" for x in np.interp(marks, axis.positions, axis.values)]
+        labels = levels or [_tick(x) for x in np.interp(marks, axis.positions, axis.values)]
         ticks = dict(zip(marks.tolist(), map(str, labels), strict=True))
         cases = None
         if X is not None:
@@ -160,3 +160,7 @@ def _chosen(model: CovariateFDR, names: list[str], column: int | str | None) -> 
     if isinstance(column, int | np.integer) and 1 <= column < len(names):
         return int(column) - 1
     raise ValueError(f"column must be one of the covariates {names[1:]}, not {column!r}.")
+
+
+def _tick(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e7 else f"{value:.3g}"

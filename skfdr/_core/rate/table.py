@@ -41,6 +41,7 @@ class RateTable(Cached):
     @cached_property
     def _lookup(self) -> Lookup | None:
         """Only on the grid: elsewhere the rate has steps, which equal spacing would smear."""
-        if not np.array_equal(self.z, GRID):
+        # A stored grid's last bits may be another NumPy's.
+        if self.z.shape != GRID.shape or not np.allclose(self.z, GRID, rtol=1e-12, atol=0):
             return None
         return Lookup(np.exp(np.interp(_FINE, GRID, self.log_values)), 0.0, _PER_UNIT)
