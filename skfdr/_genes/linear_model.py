@@ -18,7 +18,7 @@ from .._linear.model import Scores, fit_model
 from .._storage.codec import Stored
 from .matrix import Matrix, doubts_about_scale, read_genes
 from .progress import progress_bar
-from .variables import read_design
+from .variables import doubts_about_labels, read_design
 
 
 class LinearModelZ(Stored, TransformerMixin, BaseEstimator):
@@ -57,7 +57,7 @@ class LinearModelZ(Stored, TransformerMixin, BaseEstimator):
         The target's labels, with the reference first. None for a quantity.
     n_factors_ : int
         The number of hidden factors.
-    factors_ : ndarray of shape (n_samples, n_factors_)
+    factors_ : ndarray of shape (n_samples, n_factors)
         Their values, strongest first, each with mean 0 and variance 1.
     size_factors_ : ndarray of shape (n_samples,) or None
         For counts, each sample's relative depth.
@@ -178,7 +178,9 @@ class LinearModelZ(Stored, TransformerMixin, BaseEstimator):
             matrix = read_genes(self, X, self.counts, reset=True)
             design = read_design(self.target, self.covariates, self.reference, matrix)
             n_factors = self._checked_n_factors(design)
-            self.diagnostics_ = _told(doubts_about_scale(matrix.genes, self.counts))
+            self.diagnostics_ = _told(
+                doubts_about_scale(matrix.genes, self.counts) + doubts_about_labels(design)
+            )
             with progress_bar(self.progress, "Genes", matrix.genes.shape[0]) as advance:
                 self._model, scores = fit_model(
                     matrix.genes, design, n_factors, counts=self.counts, advance=advance

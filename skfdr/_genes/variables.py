@@ -1,12 +1,14 @@
 """The target and the covariates, from whatever holds them."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from .._findings import Finding, finding
 from .._input import as_labels, column_names, is_pandas
 from .._input.containers import table_columns
 from .._linear.design import Design, Variable, build_design
@@ -79,8 +81,10 @@ def _named_columns(covariates: Any, matrix: Matrix) -> list[tuple[str, Any]]:
 def _is_list_of_names(covariates: Any, matrix: Matrix) -> bool:
     if not isinstance(covariates, list | tuple):
         return False
-    is_short = len(covariates) != matrix.genes.shape[1]
-    could_name = not covariates or (matrix.obs is not None and is_short)
+    n_samples = matrix.genes.shape[1]
+    size = len(covariates)
+    # With no obs, nearly as many strings as samples are labels of which some were forgotten.
+    could_name = 2 * size < n_samples if matrix.obs is None else size != n_samples
     return could_name and all(isinstance(item, str) for item in covariates)
 
 
@@ -142,6 +146,12 @@ def _matched_by_name(role: str, values: Any, samples: list[Any] | None) -> Any:
             f"{role} is indexed by the names of the samples, but {fault}. Correct the names, or "
             "drop those columns of X."
         )
+    if are_names and all(isinstance(name, str) for name in known) and len(values) == len(samples):
+        raise ValueError(
+            f"{role} is indexed by names such as {values.index[0]!r}, but the samples have names "
+            f"such as {samples[0]!r}. Make them agree, or if the order is the same, pass "
+            ".to_numpy()."
+        )
     return values
 
 
@@ -155,3 +165,21 @@ def _check_length(role: str, array: np.ndarray, matrix: Matrix) -> None:
         f"{role} must have one value for each of the {n_samples} samples, but has shape "
         f"{array.shape}.{hint}"
     )
+
+
+def doubts_about_labels(design: Design) -> list[Finding]:
+    alike = sum(
+        len(alike_labels(each.levels or ())) for each in (design.target, *design.covariates)
+    )
+    return [finding("alike-labels", "spell-alike", labels=alike)] if alike else []
+
+
+def alike_labels(labels: Iterable[Any]) -> list[str]:
+    """They may be typing errors, or genotypes such as AA and Aa."""
+    distinct = sorted({label for label in labels if isinstance(label, str)})
+    uses = Counter(map(_loosely, distinct))
+    return [label for label in distinct if uses[_loosely(label)] > 1]
+
+
+def _loosely(label: str) -> str:
+    return label.casefold().rstrip(".").replace(" ", "").replace("_", "")

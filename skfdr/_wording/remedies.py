@@ -20,6 +20,7 @@ PYTHON_REMEDIES = {
     "automatic-factors": 'Try n_factors="auto".',
     "compare-without-factors": "Look at factors_, and compare with n_factors=0.",
     "name-batches": "Look at factors_, and give any batch that you recognise in covariates.",
+    "spell-alike": "If they mean the same, spell them alike.",
     "blank-untested": "If they come from p = 1 or from untested cases, set them to NaN.",
     "unclipped-values": "If they are real signal, pass the unclipped values.",
     "blank-pile-or-defaults": (
@@ -35,8 +36,8 @@ PYTHON_REMEDIES = {
         '(n_factors="auto" in GeneScorer) may find more.'
     ),
     "adjust-or-theoretical": (
-        "Adjust for batches and hidden factors with GeneScorer. If you expect most genes to "
-        "change, pass null=TheoreticalNull()."
+        "If you have not, adjust for batches and hidden factors with GeneScorer. If you expect "
+        "most genes to change, pass null=TheoreticalNull()."
     ),
     "check-normalisation": "Check the normalisation, and look at the histogram.",
     "check-test": (

@@ -105,6 +105,12 @@ TEMPLATES = {
         "A hidden factor seems to go with the target, but so many genes differ that it could be "
         "the response itself. It was mostly left in.",
     ),
+    "alike-labels": Template(
+        SuspectInputWarning,
+        "The groups may be wrong.",
+        "{labels} labels of the target or a covariate differ only in case, spaces or punctuation, "
+        "and are taken as different.",
+    ),
     # Piles
     "pile-at-centre": Template(
         PileWarning,
@@ -168,8 +174,8 @@ TEMPLATES = {
     ),
     "centre-far-from-zero": Template(
         ZeroAssumptionWarning,
-        "The list may lean to one side, although it holds no case with p above 0.05.",
-        "The centre of the z-values is at {center:.2g}, far from 0: most cases moved the same "
+        "Discoveries in the direction of the shift may be false, and others missed.",
+        "The median z-value is {center:.2g}, far from 0: most cases moved the same "
         "way. Faulty normalisation may be the cause.",
     ),
     "mostly-signal": Template(

@@ -30,7 +30,7 @@ def _is_theoretical(null: Null) -> bool:
 def _null_label(null: Null) -> str:
     center, spread = round(null.delta, 2) + 0, null.sigma
     if _is_theoretical(null):
-        shape = _THEORETICAL
+        shape = f"fitted null, centre {center:.2f},\nraised to N(0, 1)" if center else _THEORETICAL
     elif _is_normal(null, null.delta, spread, 0.01):  # a difference that no picture shows
         shape = f"fitted null N({center:.2f}, {spread:.2f}²)"
     else:

@@ -106,3 +106,12 @@ def test_a_warning_qualifies_the_verdict(report, study):
     outcome, page = report({"z": study.z[-40:]})
     assert "Read the warnings" in "".join(page.texts)
     assert outcome.err.partition("Warning:")[2].splitlines()[0].strip() in page.texts
+
+
+def test_no_error_rate_is_claimed_for_a_filtered_table(report):
+    z = 4 + np.random.default_rng(0).exponential(size=500)
+    _, page = report(pd.DataFrame({"pvalue": 2 * stats.norm.sf(z), "logFC": z}))
+    text = " ".join(page.texts)
+    assert "cannot give valid false discovery rates" in text
+    assert "should prove false" not in text
+    assert "estimated false discovery rate" not in text

@@ -186,6 +186,7 @@ BAD = {
     "lists 'S2' more than once": lambda m: (m, changed(SHEET, 0, 0, "S2")),
     "no column of the sample sheet": lambda m: (m.set_axis(list("cdefghij"), axis=1), SHEET),
     "transpose": lambda m: (m.T, SHEET),
+    "a row for each sample": lambda m: (m.T, SHEET.assign(patient=[1, 2, 3, 4] * 2)),
     "no 'batch' for 'S1'": lambda m: (m, changed(SHEET, 0, 2, "")),
     "confounded with the covariate 'batch'": lambda m: (m, SHEET.assign(batch=list("aaaabbbb"))),
     "nothing to compare": lambda m: (m, SHEET.assign(condition="none")),

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 
 from benchmarks.accuracy import PEERS, headline, our_measures
 from benchmarks.arena.scenarios import SCENARIOS
-from skfdr import LocalFDR, TruncatedNormalNull
+from skfdr import LocalFDR, TailFDR, TruncatedNormalNull
 from tests.helpers import draw, quiet_fit
 
 studies = st.builds(
@@ -68,3 +69,9 @@ def test_nested_parameters_select_the_papers_estimators(z):
 def test_it_keeps_improving_with_more_cases():
     null = LocalFDR().fit(0.2 + 1.1 * draw(0, 2_000_000)).null_
     assert_allclose([null.delta_, null.sigma_], [0.2, 1.1], atol=0.005)
+
+
+@given(studies)
+def test_a_list_is_no_more_often_false_than_its_weakest_case(z):
+    local, tail = (quiet_fit(rate(), z).transform(z) for rate in (LocalFDR, TailFDR))
+    assert (tail <= np.maximum(local, 4 * stats.norm.sf(np.abs(z))) * 1.01 + 1e-300).all()

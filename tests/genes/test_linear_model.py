@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse, stats
 
 from skfdr import GeneScorer, LinearModelZ, TwoSampleZ
+from skfdr.exceptions import SuspectInputWarning
 from tests.genes.limma_cases import STORED, cases
 from tests.genes.studies import expression
 
@@ -80,6 +81,20 @@ def test_covariates_come_in_many_forms():
     for form in (frame, frame.to_numpy().tolist(), polars.DataFrame(known), coded, repeated):
         assert_allclose(z_of(X, groups, form), z, atol=1e-7)
     assert_allclose(z_of(X, groups, known["batch"]), z_of(X, groups, frame[["batch"]]))
+
+
+def test_names_that_all_differ_are_not_matched_by_order():
+    X, groups, *_ = expression(n=3, genes=100)
+    X, target = pd.DataFrame(X, columns=list("abcdef")), pd.Series(groups, list("fedcba"))
+    with pytest.raises(ValueError, match=r"such as 'f'.*such as 'a\.bam'"):
+        LinearModelZ(target).fit(X.add_suffix(".bam"))
+    with pytest.raises(ValueError, match="'batch' can name a column only if X is an AnnData"):
+        LinearModelZ(target, ["batch"]).fit(X)
+
+
+def test_labels_that_differ_only_in_case_are_pointed_out():
+    with pytest.warns(SuspectInputWarning, match="2 labels"):
+        LinearModelZ(["Control", "control", "control", *"ttt"]).fit(expression(n=3).X)
 
 
 def test_samples_are_matched_by_name():

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import CubicSpline, PPoly
 
 from ..types import Array, Cached
 
@@ -62,9 +62,14 @@ class NaturalSpline(Basis):
 
     name = "spline"
 
+    @cached_property
+    def _pieces(self) -> Array:
+        """The cubics of each basis function. Solving for them is slower than using them."""
+        return CubicSpline(self._unit_knots, np.eye(self.df + 1), bc_type="natural").c
+
     def combine(self, coef: Array, z: Array) -> Array:
         x = self._to_unit(z)
-        spline = CubicSpline(self._unit_knots, coef, bc_type="natural")
+        spline = PPoly.construct_fast(self._pieces @ coef, self._unit_knots)
         inside = np.clip(x, -1, 1)
         values = spline(inside)
         beyond = np.flatnonzero(x != inside)

@@ -116,7 +116,7 @@ def fitted_tail_curve(places: Places, null: Null, tail: str) -> RateTable:
 
 
 def empirical_tail_curve(places: Places, null: Null, tail: str, sample: Sample) -> RateTable:
-    """On each side, the greater of (2.12) and the mean fdr of the cases beyond z, (2.8)."""
+    """On each side, (2.12), kept between the mean fdr beyond z, (2.8), and the fdr at z."""
     z = np.clip(np.where(sample.points < null.delta, sample.high, sample.low), GRID[0], GRID[-1])
     between = places.z[(places.z > z[0]) & (places.z < z[-1])]  # for new cases in a wide gap
     z, index = np.unique(np.append(z, between), return_inverse=True)
@@ -132,7 +132,7 @@ def empirical_tail_curve(places: Places, null: Null, tail: str, sample: Sample) 
             for values in (log_share[outward] + log_fdr[outward], log_share[outward])
         )
         by_area = math.log(null.p0) + null.log_p_value(null.extremity(at, side), side)
-        return np.maximum(log_null, by_area) - log_all
+        return np.maximum(log_null - log_all, np.minimum(by_area - log_all, log_fdr[outward]))
 
     return _q_values(z, log_rate, null, tail)
 

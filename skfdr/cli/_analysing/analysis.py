@@ -20,6 +20,8 @@ from skfdr.exceptions import SkfdrWarning
 
 NULLS = ("auto", "normal", "theoretical", "central-matching", "truncated-normal")
 
+_INVALID = ("filtered-table", "filtered-list", "p-values-as-z", "absolute-values", "not-z-values")
+
 Remark = Finding | Caution
 
 
@@ -57,6 +59,11 @@ class Fit:
         """The list beside Benjamini and Hochberg's."""
         model = self.along or self.model
         return None if model is None else cast(Finding, model.comparison())
+
+    @property
+    def is_valid(self) -> bool:
+        """False if the input cannot give false discovery rates, whatever was computed."""
+        return not any(each.code in _INVALID for each in self.remarks)
 
     @property
     def covariates(self) -> dict[str, bool]:

@@ -13,8 +13,8 @@ from skfdr.cli._vocabulary import STUDY_COLUMNS
 
 # The rest of GeneScorer's summary is in the command's own.
 _DESCRIBED = ("Design", "Counts", "Adjusted for")
-# Whether the values are counts was judged and said on reading them.
-_SAID = ("raw-counts", "logs-as-counts")
+# These were judged on reading the files, and said with their names.
+_SAID = ("raw-counts", "logs-as-counts", "alike-labels")
 
 
 def analyse_study(

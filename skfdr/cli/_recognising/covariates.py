@@ -70,5 +70,5 @@ def covariate_hints(table: Table, match: Match | None, n_rows: int) -> list[str]
         return []
     return [
         f"Real effects are easier to see at some values of {table.label(column)} than at others. "
-        f"To allow for that, which often finds more, add --covariate {table.argument(column)}."
+        f"To allow for that, add --covariate {table.argument(column)}."
     ]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from skfdr._genes.variables import alike_labels
 from skfdr.cli._errors import Caution, CommandError, counted, listed, quoted
 from skfdr.cli._reading.layout import Clue
 from skfdr.cli._reading.numbers import is_number, loose_numbers, mostly_numbers
@@ -131,12 +132,16 @@ class SampleSheet:
 
     def _matched(self, matrix: Table) -> tuple[list[str], dict[str, int]]:
         names, matched = self._best_match(matrix.names)
+        # Numbers, such as a patient's, match genes by accident. Names of samples do not.
+        in_rows, as_rows = self._best_match(matrix.sample.column(0))
+        if len(as_rows) > max(len(matched), 1) and (
+            len(matched) < 2 or not mostly_numbers(in_rows)
+        ):
+            raise CommandError(
+                "the matrix has a row for each sample: transpose it, so that each gene has a "
+                "row and each sample a column"
+            )
         if len(matched) < 2:
-            if len(self._best_match(matrix.sample.column(0))[1]) > 1:
-                raise CommandError(
-                    "the matrix has a row for each sample: transpose it, so that each gene has a "
-                    "row and each sample a column"
-                )
             raise CommandError(
                 "no column of the sample sheet holds the names in the matrix's header, which has "
                 f"{matrix.listed(range(len(matrix.names)))}: give each sample the same name in both"
@@ -217,10 +222,6 @@ def _tidy(cell: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", cell).split())
 
 
-def _loosely(label: str) -> str:
-    return label.casefold().rstrip(".").replace(" ", "").replace("_", "")
-
-
 def _lone_samples(column: str, target: Values) -> list[Caution]:
     """One mistyped label turns a test of two groups into an unsigned test of three."""
     sizes = Counter(label for label in target if isinstance(label, str))
@@ -234,10 +235,7 @@ def _lone_samples(column: str, target: Values) -> list[Caution]:
 
 
 def _alike_labels(column: str, labels: Values) -> list[Caution]:
-    """They may be typing errors, or genotypes such as AA and Aa."""
-    distinct = sorted({label for label in labels if isinstance(label, str)})
-    uses = Counter(map(_loosely, distinct))
-    if alike := [label for label in distinct if uses[_loosely(label)] > 1]:
+    if alike := alike_labels(labels):
         message = (
             f"The groups may be wrong: in {column}, {listed(alike)} are taken as different labels. "
             "If they mean the same, spell them alike."

@@ -34,6 +34,8 @@ _NULLS = {
 
 def methods_paragraph(rows: Rows, analysis: Analysis) -> str:
     """The tests, the estimate, and the list."""
+    if not all(fit.is_valid for fit in analysis.fits):
+        return "There is no result to describe, as the rates are not valid. The warnings say why."
     return " ".join([*_tests(rows, analysis), *_estimate(analysis), *_discoveries(analysis)])
 
 
@@ -63,7 +65,7 @@ def _estimate(analysis: Analysis) -> list[str]:
     if len(fits) == 1 and (model := fits[0].model) is not None:
         null = model.null_
         sentences.append(
-            f"The null distribution ({fits[0].described['Null']}) had mean "
+            "The null distribution had mean "
             f"{round(null.delta_, 2) + 0.0:.2f} and standard deviation {null.sigma_:.2f}, and "
             f"held {null.p0_:.1%} of the tests."
         )

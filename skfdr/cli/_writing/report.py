@@ -110,6 +110,8 @@ def _overview(analysis: Analysis) -> str:
 def _verdict(analysis: Analysis, fit: Fit) -> str:
     if fit.model is None:
         return "These rows could not be scored."
+    if not fit.is_valid:
+        return "These rows cannot give valid false discovery rates. The warnings say why."
     n_scored, n_found, n_false = _counts(analysis, fit)
     rule = (
         f"at most a {100 * analysis.settings.threshold:g}% estimated chance of being a false lead"

@@ -72,7 +72,8 @@ def fit_facts(analysis: Analysis, fit: Fit, rows: Rows | None = None) -> Facts:
         if fit.tail == "two-sided":
             n_left = np.count_nonzero(z[found] < 0)
             discoveries += f" ({n_left:,} down, {found.sum() - n_left:,} up)"
-        discoveries += f"; expected to be false: {fdr[found].sum():,.1f}"
+        expected = f"{fdr[found].sum():,.1f}" if fit.is_valid else "unknown"
+        discoveries += f"; expected to be false: {expected}"
     delta = round(null.delta_, 3) + 0.0  # Never -0.000.
     estimates = f"delta = {delta:.3f}, sigma = {null.sigma_:.3f}, p0 = {null.p0_:.3f}"
     power = fit.described["Power"]

@@ -32,6 +32,7 @@ REMEDIES = {
     "automatic-factors": "Try --factors auto.",
     "compare-without-factors": "Compare with --factors 0.",
     "name-batches": "Name any known batch with --adjust COLUMN.",
+    "spell-alike": "If they mean the same, spell them alike.",
     "blank-untested": "If these rows were not tested, write NA in their cells.",
     "unclipped-values": "If they are real signal, export the values before they were clipped.",
     "blank-pile-or-defaults": (
