@@ -48,7 +48,7 @@ def fit_confounding(
     """
     slopes, width = _mixture_regression(effects, loadings, min(df, _MOST_DF))
     squares = np.mean(slopes**2, axis=1)
-    expected = 1 + squares @ spectrum.shares
+    expected = 1 + float(squares @ spectrum.shares)
     null_variance = _null_variance(width / expected, from_samples / expected, spectrum)
 
     signal = max(width - _SLACK * null_variance * expected, 0)

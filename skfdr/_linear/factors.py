@@ -43,7 +43,8 @@ class Factors:
         """Rescale the genes' variances, and add the doubt about the factors' slopes."""
         doubt = self.confounding.slope_variances * self.spectrum.strengths
         scale = self.confounding.null_variance * self.noise(estimates.mean)
-        return scale * variance + estimates.loadings**2 @ doubt
+        from_slopes: Floats = np.dot(estimates.loadings**2, doubt)
+        return scale * variance + from_slopes
 
 
 def fit_factors(

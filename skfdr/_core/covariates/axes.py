@@ -60,8 +60,8 @@ def credibility(position: Array, u: Array, weight: Array) -> float:
     """The share of the variation of standardized z, from knot to knot, that is beyond chance."""
     known, width = ~np.isnan(position), len(_CLASS_EDGES) + 1
     cell = np.rint(position[known]).astype(int) * width + _CLASS_EDGES.searchsorted(u[known])
-    table = np.bincount(cell, weight[known], width * (cell.max(initial=0) // width + 1))
-    table = table.reshape(-1, width)
+    flat = np.bincount(cell, weight[known], width * (cell.max(initial=0) // width + 1))
+    table: Array = flat.reshape(-1, width)
     table = table[table.sum(axis=1) > 0][:, table.sum(axis=0) > 0]
     if min(table.shape) < 2:
         return 0.0
