@@ -1,6 +1,7 @@
 """What a fit noticed, as data. `_wording` has the sentences."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
@@ -89,3 +90,11 @@ def as_warning(found: Finding, prefix: str = "") -> SkfdrWarning:
     warning = found.category(prefix + found.message)
     warning.finding = found
     return warning
+
+
+def warn_of(findings: Iterable[Finding], stacklevel: int) -> tuple[Finding, ...]:
+    """Give them back, to keep. `stacklevel` is what the caller would give to `warnings.warn`."""
+    findings = tuple(findings)
+    for found in findings:
+        warnings.warn(as_warning(found), stacklevel=stacklevel + 1)
+    return findings

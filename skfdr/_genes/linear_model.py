@@ -1,7 +1,6 @@
 """The transformer from a study's matrix and design to z-values."""
 
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._estimators.parameters import invalid, is_auto, is_count
-from .._findings import Finding, as_warning, finding
+from .._findings import Finding, finding, warn_of
 from .._input import input_names, unfitted_on_failure
 from .._linear.design import Design
 from .._linear.model import Scores, fit_model
@@ -178,15 +177,14 @@ class LinearModelZ(Stored, TransformerMixin, BaseEstimator):
             matrix = read_genes(self, X, self.counts, reset=True)
             design = read_design(self.target, self.covariates, self.reference, matrix)
             n_factors = self._checked_n_factors(design)
-            self.diagnostics_ = _told(
-                doubts_about_scale(matrix.genes, self.counts) + doubts_about_labels(design)
-            )
+            doubts = doubts_about_scale(matrix.genes, self.counts) + doubts_about_labels(design)
+            self.diagnostics_ = warn_of(doubts, stacklevel=3)
             with progress_bar(self.progress, "Genes", matrix.genes.shape[0]) as advance:
                 self._model, scores = fit_model(
                     matrix.genes, design, n_factors, counts=self.counts, advance=advance
                 )
             self._publish()
-            self.diagnostics_ += _told(self._doubts_about_factors(n_factors))
+            self.diagnostics_ += warn_of(self._doubts_about_factors(n_factors), stacklevel=3)
         return matrix, scores
 
     def _doubts_about_factors(self, wanted: int | None) -> Iterator[Finding]:
@@ -234,13 +232,6 @@ class LinearModelZ(Stored, TransformerMixin, BaseEstimator):
         self.n_factors_ = hidden.shape[1]
         self.size_factors_ = None if counts is None else counts.size_factors.copy()
         self.prior_df_ = float(self._model.moderation.prior.df)
-
-
-def _told(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    findings = tuple(findings)
-    for found in findings:
-        warnings.warn(as_warning(found), stacklevel=4)
-    return findings
 
 
 def matrix_tags(tags: Tags, counts: bool) -> Tags:

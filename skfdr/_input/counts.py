@@ -1,12 +1,11 @@
 """Recognising raw sequencing counts, on which a t test mistakes depth for signal."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from .._findings import Finding, as_warning, finding
+from .._findings import Finding, finding, warn_of
 
 _LEAST_GENES = 50
 _MOST_GENES, _MOST_SAMPLES = 1000, 200  # looked at, evenly spaced
@@ -14,13 +13,9 @@ _LARGEST_CODE = 10  # genotypes, ratings and yes or no stay below this
 _BRIGHTEST_PIXELS = (255, 4095, 65535)
 
 
-def warn_if_counts(genes: Any, stacklevel: int = 2) -> None:
-    """Warn if a dense or sparse matrix of genes by samples holds raw counts.
-
-    `stacklevel` is what the caller would give to `warnings.warn`.
-    """
-    for found in doubts_about_logs(genes):
-        warnings.warn(as_warning(found), stacklevel=stacklevel + 1)
+def warn_if_counts(genes: Any) -> None:
+    """Warn if a dense or sparse matrix of genes by samples holds raw counts."""
+    warn_of(doubts_about_logs(genes), stacklevel=3)
 
 
 def doubts_about_logs(genes: Any) -> list[Finding]:

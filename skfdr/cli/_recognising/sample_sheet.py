@@ -130,13 +130,15 @@ class SampleSheet:
             key=lambda each: (len(each[1]), len(exact.intersection(each[1]))),
         )
 
+    def _names_rows(self, matrix: Table, n_columns: int) -> bool:
+        """Whether the sheet fits the matrix's rows better than the `n_columns` that it names."""
+        names, rows = self._best_match(matrix.sample.column(0))
+        # Numbers, such as a patient's, match genes by accident. Names of samples do not.
+        return len(rows) > max(n_columns, 1) and (n_columns < 2 or not mostly_numbers(names))
+
     def _matched(self, matrix: Table) -> tuple[list[str], dict[str, int]]:
         names, matched = self._best_match(matrix.names)
-        # Numbers, such as a patient's, match genes by accident. Names of samples do not.
-        in_rows, as_rows = self._best_match(matrix.sample.column(0))
-        if len(as_rows) > max(len(matched), 1) and (
-            len(matched) < 2 or not mostly_numbers(in_rows)
-        ):
+        if len(matched) < len(names) and self._names_rows(matrix, len(matched)):
             raise CommandError(
                 "the matrix has a row for each sample: transpose it, so that each gene has a "
                 "row and each sample a column"
